@@ -1,0 +1,210 @@
+"""What every method shares: checking settings, aligning inputs, `where`, `by` and seeds.
+
+A method is written for one stratum, as `compute(task, settings) -> Part`. The `analysis`
+decorator makes it the public function that both the library and the workflow call.
+"""
+
+from __future__ import annotations
+
+import inspect
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
+
+import geopandas as gpd
+
+from findspot.core.columns import with_classes
+from findspot.core.coordinates import with_geometry
+from findspot.core.errors import FindspotError, TooLittleDataError
+from findspot.core.notes import Note, collecting, report, warn
+from findspot.core.projection import aligned, projected
+from findspot.core.randomness import Stream
+from findspot.core.selection import select
+from findspot.regions.boundaries import as_frame, as_region
+from findspot.results import Part, Result
+from findspot.study.base import Analysis
+from findspot.study.messages import validated
+from findspot.study.methods import METHODS
+from findspot.study.model import DEFAULT_SEED
+
+
+@dataclass(frozen=True)
+class Task:
+    """One stratum's rows, the other inputs by setting, and the stratum's random stream."""
+
+    data: gpd.GeoDataFrame
+    inputs: dict[str, Any]
+    stream: Stream
+    labels: dict[str, str] = field(default_factory=dict)
+
+    def subtask(
+        self, key: str, label: str, data: gpd.GeoDataFrame | None = None, **inputs: Any
+    ) -> Task:
+        """A task for part of this one, labelled in the tables' column `key`."""
+        joined = f"{self.labels[key]}, {label}" if key in self.labels else label
+        return Task(
+            self.data if data is None else data,
+            self.inputs | inputs,
+            self.stream.child(label),
+            self.labels | {key: joined},
+        )
+
+
+class PublicFunction(Protocol):
+    """A method as users call it."""
+
+    def __call__(self, data: Any, *, name: str | None = None, **options: Any) -> Result: ...
+
+
+Compute = Callable[[Task, Any], Part]
+Split = Callable[[Task, Any], Iterable[Task]]
+Check = Callable[[gpd.GeoDataFrame, Any], None]
+
+
+def analysis(
+    split: Split | None = None, check: Check | None = None, keeps_data: bool = False
+) -> Callable[[Compute], PublicFunction]:
+    """Make a public function from a method of the same name in the registry.
+
+    `check` sees all the rows once, `split` divides a stratum further, and `keeps_data` leaves the
+    rows in the result for analyses that build on it.
+    """
+
+    def decorate(compute: Compute) -> PublicFunction:
+        method = compute.__name__
+        model = METHODS[method].settings
+
+        def function(data: Any, *, name: str | None = None, **options: Any) -> Result:
+            if isinstance(data, Result):
+                data, options = None, options | {data.method: data}
+            settings, inputs = _separate(model, data, options)
+            with collecting() as notes:
+                whole = _prepare(data, inputs, settings, name or method)
+                if check:
+                    with collecting():
+                        check(whole.data, settings)
+                parts = _compute_all(compute, split, whole, settings)
+            notes = list(dict.fromkeys(notes))
+            for note in notes:
+                report(note)
+            kept = whole.data if keeps_data else None
+            return Result(method, settings, parts, notes, whole.data.crs, kept)
+
+        _document(function, compute, model)
+        return function
+
+    return decorate
+
+
+def _separate(
+    model: type[Analysis], data: Any, options: dict[str, Any]
+) -> tuple[Analysis, dict[str, Any]]:
+    """Take the frames out of the options, and check the rest as a study's settings."""
+    inputs: dict[str, Any] = {}
+    names: dict[str, Any] = {"data": None if data is None else "data"}
+    for key in model.reference_fields():
+        value = options.get(key)
+        if value is None or key == "data":
+            continue
+        if model.model_fields[key].default_factory is list:
+            value = value if isinstance(value, dict) else dict(enumerate(value, start=1))
+            inputs[key] = {str(label): item for label, item in value.items()}
+        else:
+            inputs[key] = value
+        names[key] = list(inputs[key]) if isinstance(inputs[key], dict) else key
+    return validated(model, options | names), inputs
+
+
+def _prepare(data: Any, inputs: dict[str, Any], settings: Analysis, name: str) -> Task:
+    parent = _parent(inputs)
+    if data is None and parent is not None:
+        data = parent.data
+    if not isinstance(data, gpd.GeoDataFrame):
+        raise FindspotError("The data must be a GeoDataFrame, such as `read_points` returns.")
+    rows = with_geometry(select(data, settings.where))
+    if rows.empty:
+        raise TooLittleDataError("The data have no rows with a position.")
+    rows = projected(rows) if parent is None else aligned(rows, parent.crs)
+
+    def convert(value: Any, section: str) -> Any:
+        if isinstance(value, dict):
+            return {label: convert(item, section) for label, item in value.items()}
+        if section == "analyses":
+            return value
+        frame = aligned(as_frame(value, data.crs), rows.crs)
+        return as_region(frame) if section == "boundaries" else with_geometry(frame)
+
+    sections = settings.reference_fields()
+    converted = {key: convert(value, sections[key]) for key, value in inputs.items()}
+    seed = getattr(settings, "seed", None)
+    return Task(rows, converted, Stream((str(DEFAULT_SEED if seed is None else seed), name)))
+
+
+def _parent(inputs: dict[str, Any]) -> Result | None:
+    """The analysis that this one builds on, whose rows and strata it inherits."""
+    parent = inputs.get("variogram")
+    if parent is not None and getattr(parent, "method", None) != "variogram":
+        raise FindspotError("`variogram` must be the result of `variogram`.")
+    return parent
+
+
+def _strata(whole: Task, settings: Analysis) -> Iterator[Task]:
+    parent = _parent(whole.inputs)
+    by = settings.by or (parent.settings.by if parent else None)
+    if by is None:
+        yield whole
+        return
+    rows, labels = with_classes(whole.data, by)
+    for code, label in enumerate(labels.categories):
+        yield whole.subtask("stratum", label, rows[labels.codes == code])
+
+
+def _compute_all(
+    compute: Compute, split: Split | None, whole: Task, settings: Analysis
+) -> list[Part]:
+    """Compute each stratum. A thin one is reported and skipped."""
+    parts: list[Part] = []
+    failures: list[str] = []
+
+    def attempt(task: Task, work: Callable[[Task], Iterable[Any]]) -> list[Any]:
+        stratum = ", ".join(task.labels.values())
+        outcome: list[Any] = []
+        notes: list[Note]
+        with collecting() as notes:
+            try:
+                outcome = list(work(task))
+            except TooLittleDataError as error:
+                if not stratum:
+                    raise
+                failures.append(f"{stratum}: {error}")
+                warn(f"Not analysed. {error}")
+        for note in notes:
+            report(replace(note, stratum=stratum))
+        return outcome
+
+    for stratum in _strata(whole, settings):
+        for task in attempt(stratum, lambda one: split(one, settings) if split else [one]):
+            parts += attempt(task, lambda one: [replace(compute(one, settings), labels=one.labels)])
+    if not parts:
+        raise TooLittleDataError(" ".join(["No stratum could be analysed.", *failures[:1]]))
+    return parts
+
+
+def _document(function: Any, compute: Compute, model: type[Analysis]) -> None:
+    """Give the public function the signature and parameter notes of its settings model."""
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [inspect.Parameter("data", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
+    lines = ["Parameters", "----------", "data", "    A GeoDataFrame."]
+    for key, option in model.model_fields.items():
+        if key != "data":
+            given = option.get_default(call_default_factory=True)
+            default = inspect.Parameter.empty if option.is_required() else given
+            parameters.append(inspect.Parameter(key, keyword, default=default))
+            lines += [key, textwrap.indent(option.description or "", "    ")]
+    parameters.append(inspect.Parameter("name", keyword, default=None))
+    lines += ["name", "    The analysis's name in a study, to draw the same random numbers."]
+    function.__name__ = function.__qualname__ = compute.__name__
+    function.__module__ = compute.__module__
+    function.__doc__ = "\n".join([inspect.cleandoc(compute.__doc__ or ""), "", *lines])
+    function.__signature__ = inspect.Signature(parameters, return_annotation=Result)

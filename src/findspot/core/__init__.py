@@ -1,0 +1,1 @@
+"""What every layer shares: errors, notes, columns, coordinates and randomness."""

@@ -1,0 +1,91 @@
+"""Reporting what was repaired, assumed or left out, so that nothing happens silently."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from findspot.core.errors import counted, naming_rows
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
+
+class FindspotWarning(UserWarning):
+    """Something that the reader of a result should know."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """One remark. `rows` holds the rows that it set aside, if any."""
+
+    level: Literal["warning", "information"]
+    message: str
+    rows: pd.DataFrame | None = field(default=None, compare=False, repr=False)
+    reason: str = ""
+    stratum: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.stratum}: {self.message}" if self.stratum else self.message
+
+
+_collector: ContextVar[list[Note] | None] = ContextVar("notes", default=None)
+
+
+@contextmanager
+def collecting() -> Iterator[list[Note]]:
+    """Gather notes in a list. Outside this block, warnings go to Python's `warnings`."""
+    notes: list[Note] = []
+    token = _collector.set(notes)
+    try:
+        yield notes
+    finally:
+        _collector.reset(token)
+
+
+def report(note: Note) -> None:
+    """Pass a note to whoever is listening."""
+    notes = _collector.get()
+    if notes is not None:
+        notes.append(note)
+    elif note.level == "warning":
+        warnings.warn(str(note), FindspotWarning, stacklevel=_depth_of_caller())
+
+
+def warn(message: str) -> None:
+    """Report something that may change how a result is read."""
+    report(Note("warning", message))
+
+
+def inform(message: str) -> None:
+    """Record a choice that was made for the user."""
+    report(Note("information", message))
+
+
+def set_aside(frame: pd.DataFrame, unusable: np.ndarray, reason: str) -> pd.DataFrame:
+    """Return the usable rows, and report the others with the reason."""
+    if not unusable.any():
+        return frame
+    rows = frame[unusable]
+    message = (
+        f"{len(rows):,} of {counted(len(frame), 'row')} set aside: {reason} "
+        f"({naming_rows(rows.index)})."
+    )
+    report(Note("warning", message, rows, reason))
+    return frame[~unusable]
+
+
+def _depth_of_caller() -> int:
+    """Count the frames up to the user's code, so that a warning points at their line."""
+    package = str(Path(__file__).parents[1])
+    frame, depth = inspect.currentframe(), 0
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, depth = frame.f_back, depth + 1
+    return depth

@@ -1,0 +1,63 @@
+"""Reading numbers from text, in either decimal convention."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+MISSING = frozenset(
+    {"", "-", "--", "?", ".", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "n.d."}
+    | {"\N{EN DASH}", "\N{EM DASH}", "\\n", "missing", "unknown"}
+)
+_SPACERS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def _pattern(mark: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER_MARK[mark]}{_SPACERS}]\d{{3}})+"
+    whole = rf"(?:\d+|{grouped})"
+    return re.compile(
+        rf"[-+\N{{MINUS SIGN}}]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,2}})?"
+    )
+
+
+_NUMBER = {mark: _pattern(mark) for mark in ".,"}
+_PLAIN = {
+    mark: str.maketrans({mark: ".", "\N{MINUS SIGN}": "-"} | dict.fromkeys(other + _SPACERS, ""))
+    for mark, other in _OTHER_MARK.items()
+}
+
+
+def is_missing(text: str) -> bool:
+    """Whether text is one of the usual spellings of a missing number."""
+    return text.strip().casefold() in MISSING
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The decimal marks under which every text is a number. '1,234' suits both."""
+    marks = set(_NUMBER)
+    for text in texts:
+        marks = {mark for mark in marks if _NUMBER[mark].fullmatch(text) or is_missing(text)}
+        if not marks:
+            break
+    return marks
+
+
+def parse_numbers(texts: pd.Series, decimal: str | None) -> tuple[np.ndarray, np.ndarray]:
+    """Return the values, and a mask of the texts that are neither numbers nor missing.
+
+    With no `decimal` the mark is a point, and a comma makes the text unreadable: '1,234' could
+    be either of two numbers.
+    """
+    codes, spellings = pd.factorize(texts.fillna(""))
+    pattern, plain = _NUMBER[decimal or "."], _PLAIN[decimal or "."]
+    values = np.full(len(spellings), np.nan)
+    unreadable = np.zeros(len(spellings), dtype=bool)
+    for position, spelling in enumerate(spellings.tolist()):
+        text = str(spelling).strip()
+        if pattern.fullmatch(text) and (decimal or "," not in text):
+            values[position] = float(text.translate(plain))
+        else:
+            unreadable[position] = not is_missing(text)
+    return values[codes], unreadable[codes]

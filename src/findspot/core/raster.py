@@ -1,0 +1,105 @@
+"""Surfaces on a regular grid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from findspot.core.errors import FindspotError
+
+if TYPE_CHECKING:
+    from findspot.regions.region import Region
+
+MOST_CELLS = 25_000_000
+_CELLS_ACROSS = 120
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Values by (row, column), north at the top, with NaN outside the boundary."""
+
+    values: np.ndarray
+    west: float
+    north: float
+    cell: float
+    crs: Any = None
+
+    @classmethod
+    def over(cls, region: Region, cell: float | None) -> Raster:
+        """Zeros in the cells whose centres are in a region."""
+        west, south, east, north = region.outline.bounds
+        span = max(east - west, north - south)
+        cell = cell or round_step(span / _CELLS_ACROSS)
+        shape = np.maximum(np.ceil(np.array([north - south, east - west]) / cell - 1e-6), 1)
+        advice = f"The boundary is {span:.4g} across: try `cell: {round_step(span / 200):g}`."
+        if shape.prod() > MOST_CELLS:
+            raise FindspotError(
+                f"`cell: {cell:g}` makes a raster of {shape.prod():,.0f} cells, and the limit is "
+                f"{MOST_CELLS:,}. {advice}"
+            )
+        raster = cls(np.zeros(shape.astype(int)), west, south + shape[0] * cell, cell, region.crs)
+        shapely.prepare(region.outline)
+        raster.values[~shapely.intersects_xy(region.outline, raster.x, raster.y[:, None])] = np.nan
+        if np.isfinite(raster.values).sum() < 4:
+            raise FindspotError(f"`cell: {cell:g}` leaves under 4 cells in the boundary. {advice}")
+        return raster
+
+    @property
+    def x(self) -> np.ndarray:
+        """The centre of each column."""
+        return self.west + (np.arange(self.values.shape[1]) + 0.5) * self.cell
+
+    @property
+    def y(self) -> np.ndarray:
+        """The centre of each row."""
+        return self.north - (np.arange(self.values.shape[0]) + 0.5) * self.cell
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """West, east, south and north."""
+        rows, columns = self.values.shape
+        return self.west, self.west + columns * self.cell, self.north - rows * self.cell, self.north
+
+    def centres(self) -> np.ndarray:
+        """The (n, 2) centres of the cells that have a value."""
+        rows, columns = np.nonzero(np.isfinite(self.values))
+        return np.column_stack([self.x[columns], self.y[rows]])
+
+    def filled(self, values: np.ndarray) -> Raster:
+        """The same grid with new values, given in the order of `centres`."""
+        grid = self.values.copy()
+        grid[np.isfinite(grid)] = values
+        return Raster(grid, self.west, self.north, self.cell, self.crs)
+
+    def contours(self, levels: int | list[float]) -> gpd.GeoDataFrame:
+        """Lines at the given levels, or at about so many round ones."""
+        from contourpy import contour_generator
+
+        found: list[tuple[float, np.ndarray]] = []
+        if min(self.values.shape) > 1:
+            tracer = contour_generator(self.x, self.y, np.ma.masked_invalid(self.values))
+            chosen = self._round_levels(levels) if isinstance(levels, int) else levels
+            found = [(level, np.asarray(line)) for level in chosen for line in tracer.lines(level)]
+        return gpd.GeoDataFrame(
+            {"level": np.array([level for level, _ in found], dtype=float)},
+            geometry=[shapely.LineString(line) for _, line in found],
+            crs=self.crs,
+        )
+
+    def _round_levels(self, count: int) -> list[float]:
+        known = self.values[np.isfinite(self.values)]
+        if not len(known) or np.ptp(known) <= 1e-9 * np.abs(known).max():
+            return []
+        step = round_step(np.ptp(known) / count)
+        multiples = np.arange(np.floor(known.min() / step) + 1, np.ceil(known.max() / step))
+        return [float(f"{multiple * step:.12g}") for multiple in multiples]
+
+
+def round_step(size: float) -> float:
+    """The nearest of 1, 2 and 5 times a power of ten."""
+    steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(size))
+    return float(f"{steps[np.abs(np.log(steps / size)).argmin()]:.3g}")

@@ -1,0 +1,97 @@
+"""P-values: normal, Monte Carlo, global envelopes, and corrections for many tests."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+
+def normal_p(z: np.ndarray, tail: str) -> np.ndarray:
+    """The p-value of a standard normal deviate."""
+    return _by_tail(ndtr(-z), ndtr(z), tail)
+
+
+def monte_carlo_p(observed: np.ndarray, simulated: np.ndarray, tail: str) -> np.ndarray:
+    """(1 + simulations at least as extreme) / (1 + simulations), along the first axis.
+
+    Ties count as extreme, allowing for rounding. So does a simulation with no defined value.
+    """
+    slack = 1e-10 * np.maximum(np.abs(observed), 1e-2)
+    upper = (1 + (~(simulated < observed - slack)).sum(axis=0)) / (1 + len(simulated))
+    lower = (1 + (~(simulated > observed + slack)).sum(axis=0)) / (1 + len(simulated))
+    return np.where(np.isnan(observed), np.nan, _by_tail(upper, lower, tail))
+
+
+def _by_tail(upper: np.ndarray, lower: np.ndarray, tail: str) -> np.ndarray:
+    both = np.minimum(2 * np.minimum(upper, lower), 1)
+    return {"upper": upper, "lower": lower, "two-sided": both}[tail]
+
+
+def ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
+    """Divide, giving NaN where the denominator is zero."""
+    return numerator / np.where(denominator == 0, np.nan, denominator)
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """A global envelope. A curve that leaves it anywhere is significant at its level."""
+
+    p: float
+    low: np.ndarray
+    high: np.ndarray
+    significant: bool
+
+    def conclusion(self, observed: np.ndarray, below: str, above: str) -> str:
+        """Say in words on which side a significant curve leaves the envelope."""
+        if not self.significant:
+            return "no significant departure"
+        under, over = (observed < self.low).any(), (observed > self.high).any()
+        if not under and not over:
+            # With ties, a significant curve may only touch the envelope.
+            open_ = self.low < self.high
+            under, over = ((observed == edge)[open_].any() for edge in (self.low, self.high))
+        return "mixed" if under == over else below if under else above
+
+
+def global_envelope(observed: np.ndarray, simulated: np.ndarray, alpha: float) -> Envelope:
+    """The two-sided extreme rank length test of Myllymäki et al. (2017).
+
+    Places where any curve is undefined take no part, and have no envelope.
+    """
+    curves = np.vstack([observed, simulated])
+    defined = np.isfinite(curves).all(axis=0)
+    low, high = np.full((2, len(observed)), np.nan)
+    if not defined.any():
+        return Envelope(np.nan, low, high, False)
+    ranks = np.column_stack([_two_sided_ranks(values) for values in curves.T[defined]])
+    ranks.sort(axis=1)
+    _, group, sizes = np.unique(ranks, axis=0, return_inverse=True, return_counts=True)
+    p = np.cumsum(sizes)[group] / len(curves)
+    typical = curves[p > alpha + 1e-12][:, defined]
+    low[defined], high[defined] = typical.min(axis=0), typical.max(axis=0)
+    return Envelope(float(p[0]), low, high, bool(p[0] <= alpha + 1e-12))
+
+
+def _two_sided_ranks(values: np.ndarray) -> np.ndarray:
+    """How many values are at least as far out as each, on its nearer side."""
+    ordered = np.sort(values)
+    slack = 1e-10 * np.abs(values).max()
+    at_most = np.searchsorted(ordered, values + slack, side="right")
+    at_least = len(values) - np.searchsorted(ordered, values - slack, side="left")
+    return np.minimum(at_most, at_least)
+
+
+def holm(p: np.ndarray) -> np.ndarray:
+    """Holm's adjustment, which bounds the chance of any false positive. NaN is not a test."""
+    order = np.argsort(p)[: np.isfinite(p).sum()]
+    adjusted = np.full(len(p), np.nan)
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def false_discovery(p: np.ndarray) -> np.ndarray:
+    """Benjamini and Hochberg's adjustment. NaN is not a test."""
+    order = np.argsort(p)[: np.isfinite(p).sum()][::-1]
+    adjusted = np.full(len(p), np.nan)
+    adjusted[order] = np.minimum.accumulate(p[order] * len(order) / np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)

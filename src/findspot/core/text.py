@@ -1,0 +1,39 @@
+"""Comparing, ordering and naming with users' text."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+
+def fold(text: object) -> str:
+    """Reduce text to a form that ignores letter case and stray spaces."""
+    return " ".join(unicodedata.normalize("NFC", str(text)).casefold().split())
+
+
+def label_of(value: object) -> str:
+    """Write a value as a label; 3.0 is '3', since a missing value turns integers to floats."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value).strip()
+
+
+def natural_order(label: str) -> tuple[float, list[tuple[int, str]]]:
+    """A sort key that puts numbers by value, and 'level 2' before 'level 10'."""
+    number = float(label) if re.fullmatch(r"-?\d+(\.\d+)?", label) else float("inf")
+    pieces = re.split(r"(\d+)", label.casefold())
+    return number, [(len(piece) if piece.isdecimal() else 0, piece) for piece in pieces]
+
+
+def free_name(name: str, taken: Iterable[object]) -> str:
+    """Return `name`, numbered if it is taken. Case is ignored, as GeoPackage ignores it."""
+    used = {str(other).casefold() for other in taken}
+    candidate, number = name, 1
+    while candidate.casefold() in used:
+        number += 1
+        candidate = f"{name}_{number}"
+    return candidate
+
+
+def slug(text: str) -> str:
+    """Reduce text to something safe in a file or layer name."""
+    return re.sub(r"[^\w.-]+", "_", text).strip("_.")[:60] or "unnamed"

@@ -1,0 +1,1 @@
+"""Statistics of grids and parcel maps."""

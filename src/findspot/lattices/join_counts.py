@@ -1,0 +1,134 @@
+"""Global join counts for any number of classes."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from findspot.analysis import Task, analysis
+from findspot.core.errors import FindspotError, listing
+from findspot.core.notes import warn
+from findspot.core.selection import find_label
+from findspot.core.significance import monte_carlo_p, normal_p, ratio
+from findspot.lattices import moments
+from findspot.lattices.graphs import by_order, weighted
+from findspot.lattices.lattice import Lattice, classified, units_of
+from findspot.results import Part
+from findspot.study.lattices import JoinCounts
+
+
+@analysis()
+def join_counts(task: Task, settings: JoinCounts) -> Part:
+    """Count the joins within and between classes at each order, and test them against chance.
+
+    Table `summary` has a row for each class, each pair of classes, and all mixed joins together.
+    """
+    frame, codes, names = classified(units_of(task, settings), settings)
+    lattice = Lattice.build(frame, settings)
+    summaries = []
+    for order, links in enumerate(by_order(lattice.links, settings.order, settings.cumulative), 1):
+        if links.nnz:
+            weights = weighted(links, settings.weights)
+            summaries.append(_test(task, settings, lattice, weights, codes, names, order))
+        else:
+            warn(f"No units are neighbours at order {order}, so it was not tested.")
+    tables = lattice.tables({"class": np.array(names)[codes]})
+    return Part({"summary": pd.concat(summaries, ignore_index=True)} | tables, {"classes": names})
+
+
+def _class_pairs(classes: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each class with itself, then each pair."""
+    first, second = np.triu_indices(classes, 1)
+    return np.r_[np.arange(classes), first], np.r_[np.arange(classes), second]
+
+
+def observed_joins(weights: sparse.coo_array, codes: np.ndarray, classes: int) -> np.ndarray:
+    """The joins of each pair of classes, then all mixed joins."""
+    kind = (codes * classes)[weights.row] + codes[weights.col]
+    table = np.bincount(kind, weights.data, classes**2).reshape(classes, classes)
+    first, second = _class_pairs(classes)
+    joins = (table + table.T)[first, second] / np.where(first == second, 4, 2)
+    return np.append(joins, joins[classes:].sum())
+
+
+def nonfree_joins(weights: sparse.csr_array, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and variance of each of `observed_joins`, given the size of each class."""
+    first, second = np.triu_indices(len(sizes), 1)
+    kinds = (
+        moments.same_class_sums(sizes),
+        moments.between_class_sums(sizes[first], sizes[second]),
+        moments.different_class_sums(sizes),
+    )
+    marked = moments.Sums(*map(np.hstack, zip(*kinds, strict=True)))
+    return moments.nonfree_moments(int(sizes.sum()), moments.sums_of(weights), marked)
+
+
+def _free_joins(
+    weights: sparse.csr_array, names: list[str], given: dict[str, float]
+) -> tuple[np.ndarray, np.ndarray]:
+    places = [find_label(given, name) for name in names]
+    if None in places:
+        missing = [name for name, place in zip(names, places, strict=True) if place is None]
+        raise FindspotError(f"`probabilities` has no entry for {listing(missing)}. Add it.")
+    probabilities = np.array(list(given.values()))
+    markings = []
+    for a, b in zip(*_class_pairs(len(names)), strict=True):
+        marked = np.zeros((len(given), len(given)))
+        marked[places[a], places[b]] = marked[places[b], places[a]] = 1
+        markings.append(marked)
+    sums = moments.sums_of(weights)
+    results = [
+        moments.free_moments(sums, marked, probabilities)
+        for marked in [*markings, 1 - np.eye(len(given))]
+    ]
+    mean, variance = np.array(results).T
+    return mean, variance
+
+
+def _test(
+    task: Task,
+    settings: JoinCounts,
+    lattice: Lattice,
+    weights: sparse.csr_array,
+    codes: np.ndarray,
+    names: list[str],
+    order: int,
+) -> pd.DataFrame:
+    # Each link once, with the units in spatial order so that shuffles ignore the row order.
+    links = sparse.triu((weights + weights.T)[lattice.order][:, lattice.order])
+    observed = observed_joins(links, codes[lattice.order], len(names))
+    shuffled, p_permutation = np.empty((0, len(observed))), np.full(len(observed), np.nan)
+    if settings.simulations:
+        hand = np.sort(codes)
+        shuffled = task.stream.simulate(
+            lambda generator: observed_joins(links, generator.permutation(hand), len(names)),
+            settings.simulations,
+        )
+        p_permutation = monte_carlo_p(observed, shuffled, settings.tail)
+    if settings.sampling == "permutation":
+        expected, variance = shuffled.mean(axis=0), shuffled.var(axis=0, ddof=1)
+    elif settings.sampling == "free":
+        expected, variance = _free_joins(weights, names, settings.probabilities)
+    else:
+        expected, variance = nonfree_joins(weights, np.bincount(codes))
+    z = ratio(observed - expected, np.sqrt(variance))
+    first, second = _class_pairs(len(names))
+    return pd.DataFrame(
+        {
+            "order": order,
+            "join": [*np.where(first == second, "same", "different"), "all different"],
+            "class_a": [*(names[code] for code in first), "(any)"],
+            "class_b": [*(names[code] for code in second), "(other)"],
+            "observed": observed,
+            "expected": expected,
+            "variance": variance,
+            "z": z,
+            "p": p_permutation
+            if settings.sampling == "permutation"
+            else normal_p(z, settings.tail),
+            "p_permutation": p_permutation,
+            "tail": settings.tail,
+            "sampling": settings.sampling,
+            "weights": settings.weights,
+            "n": len(codes),
+        }
+    )

@@ -1,0 +1,62 @@
+"""Bytes to text."""
+
+import codecs
+from pathlib import Path
+
+from findspot.core.errors import FindspotError
+from findspot.core.notes import warn
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """Decode a file. A legacy code page can only be guessed, so the guess is reported."""
+    content = path.read_bytes()
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise FindspotError("This is a workbook or an archive, not text. Save the table as CSV.")
+    encoding = encoding or _detect(content)
+    try:
+        return content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+    except LookupError:
+        raise FindspotError(f"`encoding: {encoding}` is not known. Try cp1252 or utf-8.") from None
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise FindspotError(
+            f"Line {line} is not {encoding} text. Name the right encoding with `encoding:`."
+        ) from None
+
+
+def _detect(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:4096]
+    if start.count(0) > len(start) / 5:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        encoding = _guess_code_page(content)
+        warn(f"The file is not UTF-8, and was read as {encoding}. If not, set `encoding:`.")
+        return encoding
+    return "utf-8"
+
+
+def _guess_code_page(content: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(content)
+    best = matches.best()
+    # A few accents fit many code pages equally; Western Windows is then the likeliest.
+    if best is None or any(
+        "cp1252" in match.could_be_from_charset and match.chaos <= best.chaos + 0.05
+        for match in matches
+    ):
+        return "cp1252"
+    return best.encoding

@@ -1,0 +1,1 @@
+"""Boundaries and edge weights."""

@@ -1,0 +1,143 @@
+"""Making boundaries. A boundary is a GeoDataFrame with one row for each level."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from findspot.core.coordinates import with_geometry
+from findspot.core.errors import FindspotError
+from findspot.core.projection import aligned, parse_crs, projected
+from findspot.regions.polygons import dissolve, from_rings, polygonal, valid_polygons
+from findspot.regions.region import Level, Region
+
+
+def boundary(
+    source: Any,
+    *,
+    hull: str | None = None,
+    concavity: float = 0.3,
+    buffer: float = 0,
+    minus: Sequence[Any] = (),
+    z_range: Sequence[float] | None = None,
+    crs: Any = None,
+) -> gpd.GeoDataFrame:
+    """Prepare a study boundary, and measure its area and perimeter.
+
+    Parameters
+    ----------
+    source
+        Polygons or closed lines, which are dissolved; a rectangle (west, south, east, north);
+        a list of (x, y) vertices; or a list of such rings.
+    hull
+        "convex" or "concave", to enclose the source instead.
+    concavity
+        For a concave hull: 0 follows the points most closely, 1 is convex.
+    buffer
+        A distance to move the edge outward, or inward if negative.
+    minus
+        Other boundaries to cut out, such as unexcavated baulks.
+    z_range
+        The lowest and highest z, for analyses in three dimensions.
+    crs
+        The system of a source that has none.
+    """
+    frame = projected(as_frame(source, parse_crs(crs)))
+    region = _hull(frame, hull, concavity) if hull else as_region(frame)
+    if buffer:
+        region = region.buffered(buffer)
+    for other in minus:
+        hole = as_region(aligned(as_frame(other), region.crs)).outline
+        region = region.intersection(Level(polygonal(region.outline.difference(hole))))
+    if z_range is not None:
+        if len(z_range) != 2 or z_range[0] == z_range[1]:
+            raise FindspotError("`z_range` needs two different heights, such as [-2.4, -0.7].")
+        region = region.intersection(Level(region.outline, min(z_range), max(z_range)))
+    return region.to_frame()
+
+
+def stack(levels: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    """Join boundaries that each have a `z_range` into one region with a stepped side."""
+    regions = [as_region(aligned(level, levels[0].crs)) for level in levels]
+    if not regions or not all(region.has_heights for region in regions):
+        raise FindspotError("Every boundary in a stack needs a `z_range`.")
+    joined = [level for region in regions for level in region.levels]
+    return Region.stacked(joined, regions[0].crs, any(one.is_hull for one in regions)).to_frame()
+
+
+def as_frame(source: Any, crs: Any = None) -> gpd.GeoDataFrame:
+    """Accept any of the forms that `boundary` does. `crs` applies if the source has none."""
+    if isinstance(source, gpd.GeoSeries):
+        source = gpd.GeoDataFrame(geometry=source)
+    elif not isinstance(source, gpd.GeoDataFrame):
+        geometry = source if isinstance(source, shapely.Geometry) else _from_numbers(source)
+        source = gpd.GeoDataFrame(geometry=[geometry], index=[1])
+    return source.set_crs(crs) if source.crs is None and crs is not None else source
+
+
+def as_region(frame: gpd.GeoDataFrame) -> Region:
+    """Read a frame of polygons or closed lines as a region."""
+    frame = with_geometry(frame)
+    dimensions = shapely.get_dimensions(frame.geometry.to_numpy())
+    if (dimensions == 0).any():
+        raise FindspotError(
+            "A boundary cannot be made from points as they are. Add `hull: convex` or "
+            "`hull: concave`, or name a data set of polygons or cells."
+        )
+    if len(frame) and (dimensions == 1).all():
+        return Region.stacked([Level(_from_lines(frame))], frame.crs)
+    frame = valid_polygons(frame)
+    is_hull = "is_hull" in frame and bool(frame["is_hull"].any())
+    if "z_bottom" in frame and "z_top" in frame:
+        rows = zip(frame.geometry, frame["z_bottom"], frame["z_top"], strict=True)
+        levels = [Level(polygonal(outline), *sorted(heights)) for outline, *heights in rows]
+    else:
+        levels = [Level(dissolve(frame.geometry.to_numpy()))]
+    return Region.stacked(levels, frame.crs, is_hull)
+
+
+def _from_numbers(source: Any) -> shapely.Geometry:
+    try:
+        if np.ndim(source[0]) == 0:
+            west, south, east, north = map(float, source)
+            rings = None
+        else:
+            nested = source if np.ndim(source[0]) == 2 else [source]
+            rings = [np.asarray(ring, dtype=float)[:, :2] for ring in nested]
+    except (TypeError, ValueError, IndexError, KeyError):
+        raise FindspotError(
+            "A boundary must be polygons, a rectangle (west, south, east, north) "
+            "or a list of (x, y) vertices."
+        ) from None
+    if rings is not None:
+        return from_rings(rings)
+    if west >= east or south >= north:
+        raise FindspotError(
+            f"The rectangle {list(source)} is inside out. Give [west, south, east, north]."
+        )
+    return shapely.box(west, south, east, north)
+
+
+def _from_lines(frame: gpd.GeoDataFrame) -> shapely.MultiPolygon:
+    pieces = shapely.get_parts(shapely.force_2d(frame.geometry.to_numpy()))
+    closed = shapely.is_closed(pieces)
+    joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces[~closed])))
+    lines = [*pieces[closed], *(line for line in joined if not line.is_empty)]
+    for line in lines:
+        if not line.is_closed:
+            raise FindspotError(
+                f"The outline is open between {line.coords[0]} and {line.coords[-1]}. Close it."
+            )
+    return from_rings([shapely.get_coordinates(line) for line in lines])
+
+
+def _hull(frame: gpd.GeoDataFrame, kind: str, concavity: float) -> Region:
+    if kind not in ("convex", "concave"):
+        raise FindspotError(f"`hull` must be convex or concave, not '{kind}'.")
+    geometry = with_geometry(frame).geometry.to_numpy()
+    vertices = shapely.multipoints(np.unique(shapely.get_coordinates(geometry), axis=0))
+    hull = vertices.convex_hull if kind == "convex" else shapely.concave_hull(vertices, concavity)
+    polygons = valid_polygons(frame[shapely.get_dimensions(frame.geometry.to_numpy()) == 2])
+    return Region.stacked([Level(dissolve([hull, *polygons.geometry]))], frame.crs, is_hull=True)

@@ -1,0 +1,135 @@
+"""Compiled closed forms for how much of a disc, circle or ball lies in a polygon.
+
+Each is a sum over the polygon's edges. Seen from the centre, an edge is a stretch of a line at
+signed distance `offset`, running from `start` to `end` along it. The edges together subtend the
+whole interior angle; each edge within reach then cuts off the piece that lies beyond it.
+"""
+
+from math import atan2, copysign, hypot, inf, pi, sqrt
+
+import numpy as np
+from numba import njit
+
+
+@njit(cache=True, nogil=True)
+def edge_distances(points: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """The distance from each point to the nearest edge."""
+    nearest = np.full(len(points), inf)
+    xs, ys = points[:, 0].copy(), points[:, 1].copy()
+    for edge in edges:
+        x0, y0, across, up = edge[0], edge[1], edge[2] - edge[0], edge[3] - edge[1]
+        scale = 1 / (across * across + up * up)
+        for i in range(len(xs)):
+            x, y = xs[i] - x0, ys[i] - y0
+            along = min(max((x * across + y * up) * scale, 0.0), 1.0)
+            nearest[i] = min(nearest[i], (x - along * across) ** 2 + (y - along * up) ** 2)
+    return np.sqrt(nearest)
+
+
+@njit(cache=True, nogil=True)
+def edges_in_reach(
+    x: float, y: float, reach: float, edges: np.ndarray, near: np.ndarray
+) -> tuple[float, int]:
+    """Return the interior angle at (x, y) and the number of edges within reach.
+
+    Their (offset, start, end, distance) are written to the first rows of `near`.
+    """
+    angle, count = 0.0, 0
+    for edge in edges:
+        x0, y0, x1, y1 = edge[0] - x, edge[1] - y, edge[2] - x, edge[3] - y
+        length = hypot(x1 - x0, y1 - y0)
+        offset = (x0 * y1 - x1 * y0) / length
+        if offset == 0:
+            continue
+        start = (x0 * (x1 - x0) + y0 * (y1 - y0)) / length
+        end = (x1 * (x1 - x0) + y1 * (y1 - y0)) / length
+        angle += _subtended(offset, start, end)
+        distance = hypot(offset, max(start, -end, 0.0))
+        if distance < reach:
+            near[count, 0], near[count, 1], near[count, 2] = offset, start, end
+            near[count, 3] = distance
+            count += 1
+    return angle, count
+
+
+@njit(cache=True, nogil=True)
+def _subtended(offset: float, start: float, end: float) -> float:
+    return atan2(offset * (end - start), offset * offset + start * end)
+
+
+@njit(cache=True, nogil=True)
+def _chord(edge: np.ndarray, radius: float) -> tuple[float, float]:
+    """The stretch of an edge that lies within the radius."""
+    half = sqrt(max(radius * radius - edge[0] * edge[0], 0.0))
+    return max(edge[1], -half), min(edge[2], half)
+
+
+@njit(cache=True, nogil=True)
+def disc_shares(points: np.ndarray, radii: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """The share of each disc's area that is inside. Radii must be positive."""
+    shares = np.empty(len(points))
+    near = np.empty((len(edges), 4))
+    for i, radius in enumerate(radii):
+        angle, count = edges_in_reach(points[i, 0], points[i, 1], radius, edges, near)
+        for edge in near[:count]:
+            start, end = _chord(edge, radius)
+            angle -= _subtended(edge[0], start, end) - edge[0] * (end - start) / radius**2
+        shares[i] = angle / (2 * pi)
+    return shares
+
+
+@njit(cache=True, nogil=True)
+def ball_shares(
+    points: np.ndarray, radii: np.ndarray, edges: np.ndarray, bottom: float, top: float
+) -> np.ndarray:
+    """The share of each ball's volume that is inside the outline and between two heights."""
+    shares = np.zeros(len(points))
+    near = np.empty((len(edges), 4))
+    for i, radius in enumerate(radii):
+        low = max((bottom - points[i, 2]) / radius, -1.0)
+        high = min((top - points[i, 2]) / radius, 1.0)
+        if low >= high:
+            continue
+        angle, count = edges_in_reach(points[i, 0], points[i, 1], radius, edges, near)
+        volume = angle * (_sector(high) - _sector(low))
+        for edge in near[:count]:
+            offset, start, end = edge[0] / radius, edge[1] / radius, edge[2] / radius
+            volume -= _beyond(offset, end, high) - _beyond(offset, start, high)
+            volume += _beyond(offset, end, low) - _beyond(offset, start, low)
+        shares[i] = volume / (4 * pi / 3)
+    return shares
+
+
+@njit(cache=True, nogil=True)
+def _sector(height: float) -> float:
+    """The volume of one radian of the unit ball, from its equator up to a height."""
+    return (height - height**3 / 3) / 2
+
+
+@njit(cache=True, nogil=True)
+def _beyond(offset: float, along: float, height: float) -> float:
+    """The signed volume of the unit ball hidden by a wall that runs from 0 to `along`."""
+    sign = copysign(1.0, offset) * copysign(1.0, along) * copysign(1.0, height)
+    offset, along, height = abs(offset), abs(along), abs(height)
+    if offset >= 1:
+        return 0.0
+    # Below `whole` the ball reaches past the wall's end; above `rim` it does not reach the wall.
+    rim = sqrt(1 - offset * offset)
+    whole = sqrt(max(1 - offset * offset - along * along, 0.0))
+    lower = min(height, whole)
+    volume = _sector(lower) * atan2(along, offset) - offset * along * lower / 2
+    if height > whole:
+        volume += _segments(offset, rim, min(height, rim)) - _segments(offset, rim, whole)
+    return sign * volume
+
+
+@njit(cache=True, nogil=True)
+def _segments(offset: float, rim: float, height: float) -> float:
+    """The integral over height of half the circular segment that a wall cuts from the ball."""
+    half = sqrt(max(rim * rim - height * height, 0.0))
+    return (
+        _sector(height) * atan2(half, offset)
+        - offset * height * half / 3
+        - offset * atan2(height, half) * (rim * rim / 6 + 1 / 3)
+        + atan2(offset * height, half) / 3
+    )

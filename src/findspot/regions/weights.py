@@ -1,0 +1,45 @@
+"""Edge weights: how much of the space round a point was excavated."""
+
+import numpy as np
+
+from findspot.core.parallel import blocks, threaded_map
+from findspot.regions import kernels
+from findspot.regions.region import Level, Region
+
+
+def distance_to_edge(level: Level, points: np.ndarray) -> np.ndarray:
+    """The distance in plan from each point to the nearest edge."""
+    flat = np.ascontiguousarray(points[:, :2], dtype=float)
+    pieces = threaded_map(
+        lambda block: kernels.edge_distances(flat[block], level.edges), blocks(len(flat), 4096)
+    )
+    return np.concatenate([np.empty(0), *pieces])
+
+
+def inside_shares(region: Region, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    """The exact share of each disc (or ball, for 3D points) that lies in the region.
+
+    The points must be in the region. The share is 1 at radius 0.
+    """
+    points = np.ascontiguousarray(points, dtype=float)
+    shares = np.ones(len(points))
+    cut = reaches_edge(region, points, radii)
+    if points.shape[1] == 2:
+        shares[cut] = kernels.disc_shares(points[cut], radii[cut], region.plan.edges)
+    else:
+        shares[cut] = sum(
+            kernels.ball_shares(points[cut], radii[cut], one.edges, one.bottom, one.top)
+            for one in region.levels
+        )
+    return np.clip(shares, 0, 1)
+
+
+def reaches_edge(region: Region, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    """Which discs or balls may cross the region's edge. Most do not, and need no more work."""
+    if points.shape[1] == 2:
+        return distance_to_edge(region.plan, points) < radii
+    clear = radii == 0
+    for level in region.levels:
+        between = (points[:, 2] - radii >= level.bottom) & (points[:, 2] + radii <= level.top)
+        clear[between] |= distance_to_edge(level, points[between]) >= radii[between]
+    return ~clear

@@ -1,0 +1,165 @@
+"""What an analysis returns."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import geopandas as gpd
+import pandas as pd
+
+from findspot.core.columns import attributes, layer_of
+from findspot.core.notes import Note
+from findspot.core.text import free_name, slug
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from findspot.core.raster import Raster
+
+Outcome = TypeVar("Outcome")
+_PRINTED_ROWS = 30
+
+
+@dataclass(repr=False)
+class Part:
+    """The outcome for one stratum.
+
+    `details` holds what drawings and later analyses need beyond the tables.
+    """
+
+    tables: dict[str, pd.DataFrame]
+    details: dict[str, Any] = field(default_factory=dict)
+    rasters: dict[str, Raster] = field(default_factory=dict)
+    listings: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def stratum(self) -> str:
+        """The part's labels as one phrase; empty if the analysis has one part."""
+        return ", ".join(self.labels.values())
+
+
+@dataclass(repr=False)
+class Result:
+    """The outcome of an analysis. Print it for a summary.
+
+    `tables` holds tidy tables and layers, `rasters` any surfaces, and `notes` all that was
+    assumed, repaired or left out.
+    """
+
+    method: str
+    settings: Any
+    parts: list[Part]
+    notes: list[Note]
+    crs: Any = None
+    data: gpd.GeoDataFrame | None = None
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each table, with the strata one below another."""
+        pieces: dict[str, list[pd.DataFrame]] = {}
+        for part in self.parts:
+            for name, table in part.tables.items():
+                pieces.setdefault(name, []).append(_labelled(table, part.labels))
+        tables = {name: pd.concat(group, ignore_index=True) for name, group in pieces.items()}
+        return tables | set_aside_table(self.notes)
+
+    @property
+    def rasters(self) -> dict[str, Raster]:
+        """Each surface, named after its stratum too where there are several."""
+        return {
+            "_".join(filter(None, [name, suffix])): raster
+            for suffix, part in self.named_parts().items()
+            for name, raster in part.rasters.items()
+        }
+
+    @property
+    def listings(self) -> dict[str, str]:
+        """Plain-text outputs by file ending, with the strata one below another."""
+        endings = dict.fromkeys(ending for part in self.parts for ending in part.listings)
+        return {
+            ending: "".join(part.listings.get(ending, "") for part in self.parts)
+            for ending in endings
+        }
+
+    def named_parts(self) -> dict[str, Part]:
+        """The parts, under distinct names that are safe in a file name."""
+        named: dict[str, Part] = {}
+        for part in self.parts:
+            named[free_name(slug(part.stratum), named) if part.labels else ""] = part
+        return named
+
+    def plot(self, figure: str = "", stratum: str | None = None, **options: Any) -> Figure:
+        """Draw the main figure, or another by name, for the first stratum or a given one.
+
+        The options are `paper`, `units`, `title` and `captions`.
+        """
+        # Imported here so that the statistics never load matplotlib.
+        from findspot.figures.drawing import plot
+
+        return plot(self, figure, stratum, **options)
+
+    def pipe(self, function: Callable[..., Outcome], *arguments: Any, **options: Any) -> Outcome:
+        """Pass the result on, as `DataFrame.pipe` does."""
+        return function(self, *arguments, **options)
+
+    def _headlines(self) -> dict[str, pd.DataFrame]:
+        from findspot.study.methods import METHODS
+
+        names = METHODS[self.method].headlines
+        return {name: attributes(self.tables[name]) for name in names if name in self.tables}
+
+    def __repr__(self) -> str:
+        lines = [f"findspot {self.method}"]
+        for name, table in self._headlines().items():
+            text = table.to_string(
+                index=False, max_rows=_PRINTED_ROWS, na_rep="", float_format="{:.5g}".format
+            )
+            lines += ["", f"{name}:", text]
+        lines += ["", f"Tables: {', '.join(self.tables)}"]
+        if self.rasters:
+            lines.append(f"Rasters: {', '.join(self.rasters)}")
+        return "\n".join(lines + [f"{note.level.capitalize()}: {note}" for note in self.notes])
+
+    def _repr_html_(self) -> str:
+        tables = "".join(
+            f"<p>{name}</p>{table.to_html(index=False, max_rows=_PRINTED_ROWS, na_rep='')}"
+            for name, table in self._headlines().items()
+        )
+        notes = "".join(f"<li>{html.escape(str(note))}</li>" for note in self.notes)
+        names = ", ".join(self.tables)
+        return f"<h4>findspot {self.method}</h4>{tables}<p>Tables: {names}</p><ul>{notes}</ul>"
+
+
+def _labelled(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+    table = table.rename(columns={key: free_name(f"input_{key}", table) for key in labels})
+    for position, (key, label) in enumerate(labels.items()):
+        table.insert(position, key, label)
+    return table
+
+
+def set_aside_table(notes: list[Note]) -> dict[str, pd.DataFrame]:
+    """The rows that some notes set aside, as a table named `set_aside` if there are any."""
+    layers = []
+    for note in notes:
+        if note.rows is not None:
+            rows = note.rows
+            if not isinstance(rows, gpd.GeoDataFrame):
+                rows = gpd.GeoDataFrame(rows, geometry=gpd.GeoSeries(None, index=rows.index))
+            layer = layer_of(rows, {"reason": note.reason})
+            layers.append(_labelled(layer, {"stratum": note.stratum} if note.stratum else {}))
+    if not layers:
+        return {}
+    # Rows set aside early may not have been projected yet.
+    placed = [layer for layer in layers if layer.geometry.notna().any()]
+    crs = placed[-1].crs if placed else None
+    layers = [
+        one.to_crs(crs) if crs and one.crs else one.set_crs(crs, allow_override=True)
+        for one in layers
+    ]
+    table = pd.concat(layers, ignore_index=True)
+    return {"set_aside": table if placed else attributes(table)}

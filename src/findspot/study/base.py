@@ -1,0 +1,134 @@
+"""The parts that every settings model is built from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
+
+from findspot.core.text import label_of
+
+Section = Literal["data", "boundaries", "analyses"]
+
+
+@dataclass(frozen=True)
+class Refers:
+    """Marks a setting that names entries of the study. In the library it takes the objects."""
+
+    section: Section
+
+
+class Settings(BaseModel):
+    """A group of settings that refuses unknown keys."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        validate_by_name=True,
+        serialize_by_alias=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    @classmethod
+    def reference_fields(cls) -> dict[str, Section]:
+        """The settings that name other entries, and the section that each looks in."""
+        return {
+            name: mark.section
+            for name, field in cls.model_fields.items()
+            for mark in field.metadata
+            if isinstance(mark, Refers)
+        }
+
+    def references(self) -> Iterator[tuple[str, Section, str]]:
+        """Each (key, section, name) that these settings refer to."""
+        for name, section in self.reference_fields().items():
+            for target in as_list(getattr(self, name)):
+                yield type(self).model_fields[name].alias or name, section, target
+
+    def require_one(self, *names: str) -> None:
+        """Insist on exactly one of some alternative settings."""
+        given = [name for name in names if getattr(self, name) not in (None, [], {}, False)]
+        if len(given) != 1:
+            keys = ", ".join(f"`{name.rstrip('_')}`" for name in given or names)
+            raise ValueError(f"Give {'only ' if given else ''}one of {keys}.")
+
+
+def as_list(value: Any) -> list[Any]:
+    """Let one value stand for a list of one."""
+    if value is None:
+        return []
+    if isinstance(value, list | tuple | set | range):
+        return list(value)
+    return as_list(value.tolist()) if hasattr(value, "tolist") else [value]
+
+
+def _as_label(value: Any) -> Any:
+    return label_of(value) if isinstance(value, int | float) else value
+
+
+OneOrMore = BeforeValidator(as_list)
+Label = Annotated[str, BeforeValidator(_as_label)]
+Labels = Annotated[list[Label], OneOrMore]
+Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(ge=1)]
+Probability = Annotated[float, Field(gt=0, lt=1)]
+Simulations = Annotated[int, Field(ge=0, le=1_000_000)]
+Tail = Literal["upper", "lower", "two-sided"]
+
+
+class Interval(Settings):
+    """A range of values, with both ends included."""
+
+    min: float | None = None
+    """The least value kept."""
+    max: float | None = None
+    """The greatest value kept."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("Give `min`, `max` or both.")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("`min` is above `max`. Swap them.")
+        return self
+
+
+def mapping_or_not(value: Any) -> str:
+    """Choose between the long and short forms of a setting, so that only one reports errors."""
+    return "<mapping>" if isinstance(value, dict | Settings) else "<plain>"
+
+
+Condition = Annotated[
+    Annotated[Interval, Tag("<mapping>")] | Annotated[Labels, Field(min_length=1), Tag("<plain>")],
+    Discriminator(mapping_or_not),
+]
+
+
+class Analysis(Settings):
+    """What every analysis accepts."""
+
+    data: Annotated[str | None, Refers("data")]
+    """The data set to analyse."""
+    where: dict[str, Condition] = Field(default_factory=dict)
+    """Keep only rows whose column has a value, one of a list, or lies in `{min, max}`."""
+    by: str | None = None
+    """Repeat the analysis for each value of this column."""
+    title: str | None = None
+    """The heading of the figures."""
+
+
+class RandomAnalysis(Analysis):
+    """An analysis that draws random numbers."""
+
+    seed: Annotated[int, Field(ge=0)] | None = None
+    """A seed for this analysis alone, in place of the study's."""

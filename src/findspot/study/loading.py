@@ -1,0 +1,141 @@
+"""Loading a study file, and reporting all that is wrong with it at once."""
+
+import graphlib
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from findspot.core.errors import FindspotError, suggestion
+from findspot.study.base import Settings
+from findspot.study.messages import KeyPath, Problem, problems_in
+from findspot.study.methods import METHODS
+from findspot.study.model import Header, Study
+from findspot.study.sources import Boundary, DataSet
+from findspot.study.yaml import read_yaml
+
+_NOUNS = {"data": "data set", "boundaries": "boundary", "analyses": "analysis"}
+_RESERVED = ("gpkg", "sqlite_", "rtree_", "findspot_")
+
+
+def load_study(path: str | Path) -> Study:
+    """Read and check a study file. No data file is opened."""
+    path = Path(path)
+    content, lines = read_yaml(path)
+    if not isinstance(content, dict):
+        raise FindspotError(f"{path}: A study needs keys such as `data:` and `analyses:`.")
+    problems: list[Problem] = []
+    header = _validate(Header, content, (), problems)
+    if header is not None:
+        study = Study(
+            path,
+            header,
+            _entries(DataSet, "data", header.data, problems),
+            _entries(Boundary, "boundaries", header.boundaries, problems),
+            _analyses(header.analyses, problems),
+            lines,
+        )
+        for check in (_check_names, _check_references, _check_cycles, _check_files):
+            problems.extend(check(study))
+        if not problems:
+            return study
+    located = sorted(problems, key=lambda problem: line_of(lines, problem.path))
+    raise FindspotError(
+        "\n".join(f"{path}, line {line_of(lines, one.path)}: {one}" for one in located)
+    )
+
+
+def line_of(lines: dict[KeyPath, int], path: KeyPath) -> int:
+    """The line of a key, or of the nearest key that holds it."""
+    while path and path not in lines:
+        path = path[:-1]
+    return lines.get(path, 1)
+
+
+def _validate(model: type[Settings], values: Any, path: KeyPath, problems: list[Problem]) -> Any:
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        problems.extend(Problem(path + one.path, one.message) for one in problems_in(model, error))
+        return None
+
+
+def _entries(
+    model: type[Settings], section: str, entries: dict[str, Any], problems: list[Problem]
+) -> dict[str, Any]:
+    checked = {
+        name: _validate(model, values, (section, name), problems)
+        for name, values in entries.items()
+    }
+    return {name: entry for name, entry in checked.items() if entry is not None}
+
+
+def _analyses(entries: dict[str, Any], problems: list[Problem]) -> dict[str, Any]:
+    analyses = {}
+    for name, values in entries.items():
+        options = dict(values) if isinstance(values, dict) else {}
+        method = options.pop("method", None)
+        if isinstance(method, str) and method in METHODS:
+            analyses |= _entries(METHODS[method].settings, "analyses", {name: options}, problems)
+        else:
+            cause = f"Unknown method '{method}'." if method else "Add a `method`."
+            message = f"{cause} {suggestion(str(method or ''), METHODS)}"
+            problems.append(Problem(("analyses", name, "method"), message))
+    return analyses
+
+
+def _check_names(study: Study) -> Iterator[Problem]:
+    """Names become layers and files, so they must be safe and distinct whatever their case."""
+    if not study.header.data and not study.header.boundaries:
+        yield Problem(("data",), "The study has no data. Add a data set.")
+    seen: dict[tuple[bool, str], str] = {}
+    for section, name in study.entries():
+        key = (section == "analyses", name.casefold())
+        if not re.fullmatch(r"\w([\w -]{0,58}\w)?", name):
+            yield Problem((section, name), "Use up to 60 letters, digits, spaces, - and _.")
+        elif f"{name}_".casefold().startswith(_RESERVED):
+            yield Problem((section, name), "Names that start like this are reserved. Rename it.")
+        elif key in seen:
+            yield Problem((section, name), f"The name is taken by {seen[key]}. Rename one.")
+        seen[key] = f"{section}.{name}"
+
+
+def _check_references(study: Study) -> Iterator[Problem]:
+    for (section, name), entry in study.entries().items():
+        for key, wanted, target in entry.references():
+            declared = getattr(study.header, wanted)
+            if target not in declared:
+                advice = suggestion(target, declared)
+                message = f"There is no {_NOUNS[wanted]} '{target}'. {advice}"
+                yield Problem((section, name, key), message)
+            elif target in study.analyses and key in METHODS and study.method_of(target) != key:
+                yield Problem((section, name, key), f"'{target}' is not a {key} analysis.")
+    for name, analysis in study.analyses.items():
+        if not any(key in ("data", "variogram") for key, _, _ in analysis.references()):
+            yield Problem(("analyses", name, "data"), "Name the data set to analyse.")
+
+
+def _check_cycles(study: Study) -> Iterator[Problem]:
+    needs = {
+        key: [(section, target) for _, section, target in entry.references()]
+        for key, entry in study.entries().items()
+    }
+    try:
+        graphlib.TopologicalSorter(needs).prepare()
+    except graphlib.CycleError as error:
+        circle = error.args[1]
+        names = " needs ".join(name for _, name in reversed(circle))
+        yield Problem(circle[0], f"This depends on itself: {names}. Break the circle.")
+
+
+def _check_files(study: Study) -> Iterator[Problem]:
+    for (section, name), entry in study.entries().items():
+        file = getattr(entry, "file", None)
+        if file is not None and not study.locate(file).is_file():
+            path = study.locate(file)
+            advice = "Paths are relative to the study file."
+            near = suggestion(path.name, (other.name for other in path.parent.glob("*")))
+            advice = near if near.startswith("Did") else advice
+            yield Problem((section, name, "file"), f"There is no file '{file}'. {advice}")

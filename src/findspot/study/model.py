@@ -1,0 +1,104 @@
+"""The study as a whole."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from findspot.study.base import Analysis, Section, Settings
+from findspot.study.messages import KeyPath
+from findspot.study.sources import Boundary, DataSet
+
+FORMAT = 1
+DEFAULT_SEED = 1
+Paper = Literal["A4", "A3", "A", "B"]
+
+
+def _check_format(version: int) -> int:
+    if version != FORMAT:
+        raise ValueError(
+            f"This findspot reads study format {FORMAT}, not {version}. Upgrade findspot."
+        )
+    return version
+
+
+def _check_file_name(name: str) -> str:
+    if not re.fullmatch(r'[^./\\:*?"<>|\x00-\x1f][^/\\:*?"<>|\x00-\x1f]{0,99}', name):
+        raise ValueError(f"'{name}' cannot be a file name. Use letters, digits, spaces, - and _.")
+    return name
+
+
+def _mapping_or_empty(value: Any) -> Any:
+    return {} if value is None else value
+
+
+Entries = Annotated[dict[str, Any], BeforeValidator(_mapping_or_empty)]
+
+
+class Figures(Settings):
+    """How figures are drawn."""
+
+    paper: Annotated[Paper, BeforeValidator(lambda paper: str(paper).upper())] = "A4"
+    """The sheet, in landscape."""
+
+
+class Header(Settings):
+    """The top level of a study file."""
+
+    format: Annotated[int, AfterValidator(_check_format)] = FORMAT
+    """The version of the study format."""
+    name: Annotated[str, AfterValidator(_check_file_name)] | None = None
+    """The name of the results folder and GeoPackage. By default, the study file's own name."""
+    title: str | None = None
+    """A heading for the figures."""
+    crs: str | None = None
+    """`local` for a site grid, or the EPSG code to project every input to. By default, each file
+    keeps its own system and tables are on a local grid."""
+    units: str = "m"
+    """The unit of a local grid, for axes and scale bars. Nothing is converted."""
+    seed: Annotated[int, Field(ge=0)] = DEFAULT_SEED
+    """The seed from which each analysis derives its own."""
+    figures: Figures = Field(default_factory=Figures)
+    """How figures are drawn."""
+    data: Entries = Field(default_factory=dict)
+    """The data sets, by name."""
+    boundaries: Entries = Field(default_factory=dict)
+    """The boundaries, by name."""
+    analyses: Entries = Field(default_factory=dict)
+    """The analyses, by name. Each has a `method`."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study file."""
+
+    path: Path
+    header: Header
+    data: dict[str, DataSet]
+    boundaries: dict[str, Boundary]
+    analyses: dict[str, Analysis]
+    lines: dict[KeyPath, int]
+
+    @property
+    def name(self) -> str:
+        """The name of the results folder and GeoPackage."""
+        return self.header.name or self.path.stem
+
+    def entries(self) -> dict[tuple[Section, str], Settings]:
+        """Every data set, boundary and analysis, by section and name."""
+        sections: tuple[Section, ...] = ("data", "boundaries", "analyses")
+        return {
+            (section, name): entry
+            for section in sections
+            for name, entry in getattr(self, section).items()
+        }
+
+    def method_of(self, analysis: str) -> str:
+        """The name of an analysis's method."""
+        return self.header.analyses[analysis]["method"]
+
+    def locate(self, file: str) -> Path:
+        """Where a file named in the study is. Backslashes work on every system."""
+        return self.path.absolute().parent / file.replace("\\", "/")

@@ -1,0 +1,89 @@
+"""Reading YAML as plain text values, with the line of every key."""
+
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError, nodes
+
+from findspot.core.errors import FindspotError
+from findspot.study.messages import KeyPath
+
+MOST_VALUES = 1_000_000
+_NULL = "tag:yaml.org,2002:null"
+
+
+def read_yaml(path: Path) -> tuple[Any, dict[KeyPath, int]]:
+    """Return a file's content and line numbers.
+
+    Every scalar stays text until a model asks for a number, so `No` and `1.10` stay as typed.
+    """
+    try:
+        root = YAML(typ="safe", pure=True).compose(_text_of(path))
+        reader = _Reader(path)
+        return (None if root is None else reader.value(root, ())), reader.lines
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        line = f", line {mark.line + 1}" if mark else ""
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        raise FindspotError(
+            f"{path}{line}: This is not valid YAML ({problem}). Check brackets and quotes here "
+            "and just above, and indent with spaces."
+        ) from None
+    except RecursionError:
+        raise FindspotError(f"{path}: The settings are nested too deeply.") from None
+
+
+def _text_of(path: Path) -> str:
+    try:
+        content = path.read_bytes()
+        wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except OSError as error:
+        raise FindspotError(f"{path}: {error.strerror}. Check the study file's path.") from None
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise FindspotError(f"{path}, line {line}: This is not UTF-8. Save it as UTF-8.") from None
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.lines: dict[KeyPath, int] = {}
+        self.values_read = 0
+
+    def value(self, node: nodes.Node, keys: KeyPath) -> Any:
+        self.values_read += 1
+        if self.values_read > MOST_VALUES:
+            raise self._error(node, f"The file expands to over {MOST_VALUES:,} values.")
+        if isinstance(node, nodes.MappingNode):
+            return self._mapping(node, keys)
+        if isinstance(node, nodes.SequenceNode):
+            return [self.value(item, (*keys, place)) for place, item in enumerate(node.value)]
+        return None if node.tag == _NULL else node.value
+
+    def _mapping(self, node: nodes.Node, keys: KeyPath) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        inherited: dict[str, Any] = {}
+        for key_node, value_node in node.value:
+            key = key_node.value
+            if not isinstance(key, str):
+                raise self._error(key_node, "A key must be a plain word.")
+            if key in own:
+                raise self._error(key_node, f"'{key}' is given twice. Remove or rename one.")
+            if key == "<<":
+                inherited = self._inherited(value_node, keys)
+            else:
+                self.lines[(*keys, key)] = key_node.start_mark.line + 1
+                own[key] = self.value(value_node, (*keys, key))
+        return inherited | own
+
+    def _inherited(self, node: nodes.Node, keys: KeyPath) -> dict[str, Any]:
+        merged: dict[str, Any] = {}
+        for parent in node.value if isinstance(node, nodes.SequenceNode) else [node]:
+            if not isinstance(parent, nodes.MappingNode):
+                raise self._error(parent, "`<<` must refer to keys and values.")
+            merged = self.value(parent, keys) | merged
+        return merged
+
+    def _error(self, node: nodes.Node, message: str) -> FindspotError:
+        return FindspotError(f"{self.path}, line {node.start_mark.line + 1}: {message}")

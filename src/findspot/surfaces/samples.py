@@ -1,0 +1,156 @@
+"""Sample values: per unit area, transformed, and with repeated locations averaged."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from findspot.analysis import Task
+from findspot.core.columns import numbers, with_numbers
+from findspot.core.coordinates import centres, distinct_sites
+from findspot.core.errors import FindspotError, TooLittleDataError, naming_rows
+from findspot.core.notes import set_aside, warn
+from findspot.study.surfaces import Transformed, Valued
+
+
+@dataclass(frozen=True)
+class Transform:
+    """The scale on which values are analysed."""
+
+    kind: str
+    start: float
+    quantity: str
+
+    @property
+    def label(self) -> str:
+        """The transformed quantity, for an axis."""
+        started = f"{self.quantity} + {self.start:g}" if self.start else self.quantity
+        return {"log": f"ln({started})", "sqrt": f"sqrt({self.quantity})"}.get(
+            self.kind, self.quantity
+        )
+
+    def forward(self, values: np.ndarray) -> np.ndarray:
+        """Take values to this scale."""
+        if self.kind == "log":
+            return np.log(values + self.start)
+        return np.sqrt(values) if self.kind == "sqrt" else values
+
+    def back(
+        self, prediction: np.ndarray, variance: np.ndarray | None = None
+    ) -> dict[str, np.ndarray]:
+        """The `median` on the original scale, and the `mean` if the variance is known."""
+        if self.kind == "none":
+            return {}
+        with np.errstate(over="ignore"):
+            if self.kind == "log":
+                values = {"median": np.exp(prediction) - self.start}
+                if variance is not None:
+                    values["mean"] = np.exp(prediction + variance / 2) - self.start
+            else:
+                values = {"median": np.maximum(prediction, 0) ** 2}
+                if variance is not None:
+                    values["mean"] = np.maximum(prediction, 0) ** 2 + variance
+        return {name: np.maximum(value, 0) for name, value in values.items()}
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Values at distinct points, in spatial order. `frame` holds the first row at each."""
+
+    frame: gpd.GeoDataFrame
+    points: np.ndarray
+    values: np.ndarray
+    original: np.ndarray
+    transform: Transform
+
+    @property
+    def digest(self) -> str:
+        """A short name that two analyses share only if their samples are the same."""
+        return hashlib.sha256(self.points.tobytes() + self.values.tobytes()).hexdigest()[:12]
+
+
+def each_value(task: Task, settings: Valued) -> Iterator[Task]:
+    """A task for each column of values. Tables gain a `value` column if there are several."""
+    if len(settings.value) == 1:
+        yield task
+    else:
+        yield from (task.subtask("value", column) for column in settings.value)
+
+
+def samples_of(task: Task, settings: Valued) -> Samples:
+    """Prepare a task's samples."""
+    column = task.labels.get("value", settings.value[0])
+    frame, original, transform = transformed_column(task.data, column, settings)
+    if len(frame) < 3:
+        raise TooLittleDataError(f"This needs 3 or more values of {column}, not {len(frame)}.")
+    points, site = distinct_sites(centres(frame))
+    repeats = np.bincount(site)
+    if len(points) < 3:
+        raise TooLittleDataError("The samples are at fewer than 3 places. Check `x` and `y`.")
+    if repeats.max() > 1:
+        rows = frame.index[repeats[site] > 1]
+        warn(f"{len(rows):,} samples repeat a location, and were averaged ({naming_rows(rows)}).")
+    values = np.bincount(site, transform.forward(original)) / repeats
+    if np.ptp(values) == 0:
+        raise TooLittleDataError(f"{column} does not vary from place to place: nothing to map.")
+    first = np.unique(site, return_index=True)[1]
+    return Samples(frame.iloc[first], points, values, original, transform)
+
+
+def transformed_column(
+    frame: gpd.GeoDataFrame, column: str, settings: Transformed
+) -> tuple[gpd.GeoDataFrame, np.ndarray, Transform]:
+    """The rows that have a value, their values before the transform, and the transform."""
+    frame, values = with_numbers(frame, column)
+    if settings.area:
+        areas = _areas(frame, settings.area)
+        usable = areas > 0
+        frame = set_aside(frame, ~usable, "no area")
+        values = values[usable] / areas[usable] * settings.per
+        column = f"{column} per {'unit area' if settings.per == 1 else f'{settings.per:g}'}"
+    if settings.transform != "none":
+        _check_domain(frame, values, column, settings)
+    return frame, values, Transform(settings.transform, settings.start, column)
+
+
+def _areas(frame: gpd.GeoDataFrame, area: str) -> np.ndarray:
+    if area != "geometry":
+        return numbers(frame, area)
+    areas = shapely.area(frame.geometry.to_numpy())
+    if len(areas) and not areas.any():
+        raise FindspotError("`area: geometry` needs polygons. Name a column of areas instead.")
+    return areas
+
+
+def _check_domain(
+    frame: gpd.GeoDataFrame, values: np.ndarray, column: str, settings: Transformed
+) -> None:
+    if (values < 0).any():
+        raise FindspotError(
+            f"{column} is negative ({naming_rows(frame.index[values < 0])}), so it cannot take "
+            f"`transform: {settings.transform}`. Empty those cells, or drop the transform."
+        )
+    if settings.transform == "log" and settings.start == 0 and (values == 0).any():
+        raise FindspotError(
+            f"{column} is 0 ({naming_rows(frame.index[values == 0])}), which has no logarithm. "
+            "Set `start` above 0."
+        )
+    positive = values[values > 0]
+    if settings.transform == "log" and len(positive) and np.median(positive) < settings.start:
+        warn(
+            f"`start: {settings.start:g}` is larger than most values of {column}, so the "
+            "logarithm does little. Lower `start`, or raise `per`."
+        )
+
+
+def check_not_collinear(points: np.ndarray, method: str) -> None:
+    """Refuse samples on one line, which say nothing about the slope across it."""
+    spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    if spread[1] < 1e-6 * spread[0]:
+        raise TooLittleDataError(
+            f"The samples lie on one line, and {method} needs them spread over an area. "
+            "Use ordinary kriging or `idw`."
+        )
