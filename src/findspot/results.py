@@ -96,7 +96,7 @@ class Result:
     def plot(self, figure: str = "", stratum: str | None = None, **options: Any) -> Figure:
         """Draw the main figure, or another by name, for the first stratum or a given one.
 
-        The options are `paper`, `units`, `title` and `captions`.
+        The options are `paper`, `units`, `title`, `captions`, `north` and `scale`.
         """
         # Imported here so that the statistics never load matplotlib.
         from findspot.figures.drawing import plot

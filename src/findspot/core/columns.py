@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from findspot.core.errors import FindspotError, listing, naming_rows, suggestion
+from findspot.core.errors import FindspotError, MismatchError, listing, naming_rows, suggestion
 from findspot.core.notes import set_aside, warn
 from findspot.core.numbers import decimal_marks, parse_numbers
 from findspot.core.text import fold, free_name, label_of, natural_order
@@ -21,7 +21,7 @@ def find_column(frame: pd.DataFrame, name: str) -> str:
         return alike[0]
     if alike:
         raise FindspotError(f"'{name}' could be any of {listing(alike)}. Give the exact name.")
-    raise FindspotError(f"There is no column '{name}'. {suggestion(name, attributes(frame))}")
+    raise MismatchError(f"There is no column '{name}'. {suggestion(name, attributes(frame))}")
 
 
 def attributes(frame: pd.DataFrame) -> pd.DataFrame:

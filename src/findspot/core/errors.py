@@ -12,6 +12,14 @@ class TooLittleDataError(FindspotError):
     """The data cannot support the analysis. Under `by`, only that stratum is skipped."""
 
 
+class MismatchError(FindspotError):
+    """The study does not fit its inputs, as when a column is missing. Results are not replaced."""
+
+
+class EmptyBoundaryError(MismatchError, TooLittleDataError):
+    """A boundary holds none of the data."""
+
+
 def listing(items: Iterable[object], most: int = 8) -> str:
     """Join items with commas, cutting a long list short."""
     words = [str(item) for item in items]

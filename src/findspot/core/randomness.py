@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from findspot.core import progress
 from findspot.core.parallel import blocks, threaded_map
 
 
@@ -37,7 +38,11 @@ class Stream:
         Each has a generator of its own, so the result is the same however the work is divided.
         """
 
+        advance = progress.counter(simulations)
+
         def run(block: slice) -> np.ndarray:
-            return np.array([statistic(self.generator(n)) for n in range(block.start, block.stop)])
+            values = [statistic(self.generator(n)) for n in range(block.start, block.stop)]
+            advance(len(values))
+            return np.array(values)
 
         return np.concatenate(threaded_map(run, blocks(simulations, 25)))

@@ -31,9 +31,8 @@ class Windows:
     def _counts(self) -> np.ndarray:
         members, joins = self.members, self.joins
         arrays = (members.indptr, members.indices, joins.indptr, joins.indices)
-        return kernels.window_joins(
-            *(array.astype(np.int32) for array in arrays), self.codes, self.black_class
-        )
+        indices = [array.astype(np.int32) for array in arrays]
+        return kernels.window_joins(*[*indices, self.codes, self.black_class])
 
     @property
     def size(self) -> np.ndarray:
@@ -163,8 +162,9 @@ def _exact(sweep: np.ndarray, size: int, black: np.ndarray, observed: np.ndarray
     fewer = np.minimum(black, size - black)
     counts = np.where(swapped, observed[:, ::-1], observed)
     p = np.empty(counts.shape)
+    slots, joined, freed = sweep
     for kind, joins in enumerate(counts.T):
-        ways = kernels.count_colourings(*sweep, fewer.max(), joins.max(), 2 - kind)
+        ways = kernels.count_colourings(slots, joined, freed, fewer.max(), joins.max(), 2 - kind)
         at_least = np.cumsum(ways[:, ::-1], axis=1)[:, ::-1]
         p[:, kind] = at_least[fewer, joins] / at_least[fewer, 0]
     return np.where(swapped, p[:, ::-1], p)

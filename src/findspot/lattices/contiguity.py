@@ -19,10 +19,10 @@ def touching(polygons: np.ndarray, rook: bool, snap: float = 0) -> tuple[np.ndar
     pairs = pairs[pairs[:, 0] < pairs[:, 1]]
     exact = _share_vertices(polygons, pairs, rook, within)
     shapely.prepare(polygons)
-    exact[~exact] = _in_contact(*polygons[pairs[~exact].T], rook, within)
+    exact[~exact] = _in_contact(polygons[pairs[~exact]], rook, within)
     snapped = np.zeros(len(pairs), dtype=bool)
     if snap > within:
-        snapped[~exact] = _in_contact(*polygons[pairs[~exact].T], rook, snap)
+        snapped[~exact] = _in_contact(polygons[pairs[~exact]], rook, snap)
     shapely.destroy_prepared(polygons)
     return pairs[exact | snapped], snapped[exact | snapped]
 
@@ -50,7 +50,8 @@ def _share_vertices(
     return np.asarray(shared[pairs[:, 0], pairs[:, 1]], dtype=bool)
 
 
-def _in_contact(first: np.ndarray, second: np.ndarray, rook: bool, reach: float) -> np.ndarray:
+def _in_contact(couples: np.ndarray, rook: bool, reach: float) -> np.ndarray:
+    first, second = couples.T
     close = shapely.dwithin(first, second, reach * (1 + 1e-6))
     if rook:
         # Only the parts near each other matter, and corners cost nothing to dismiss.

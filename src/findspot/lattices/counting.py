@@ -1,5 +1,7 @@
 """Counting points into polygons, each point once."""
 
+from collections.abc import Mapping
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -48,7 +50,7 @@ def count_points(
     return with_new_columns(lattice, columns)
 
 
-def with_new_columns(frame: gpd.GeoDataFrame, columns: dict[str, object]) -> gpd.GeoDataFrame:
+def with_new_columns(frame: gpd.GeoDataFrame, columns: Mapping[str, object]) -> gpd.GeoDataFrame:
     """Add columns, refusing to overwrite any."""
     taken = {fold(column) for column in frame.columns}
     for name in columns:

@@ -5,7 +5,13 @@ import numpy as np
 
 from findspot.core.columns import with_classes
 from findspot.core.coordinates import distinct_sites, point_coordinates
-from findspot.core.errors import TooLittleDataError, counted, listing, naming_rows
+from findspot.core.errors import (
+    EmptyBoundaryError,
+    TooLittleDataError,
+    counted,
+    listing,
+    naming_rows,
+)
 from findspot.core.notes import inform, set_aside, warn
 from findspot.core.selection import find_label
 from findspot.regions.region import Region
@@ -18,7 +24,7 @@ def inside(frame: gpd.GeoDataFrame, region: Region | None, dimensions: int = 2) 
         return frame
     contained = region.contains(coordinates)
     if not contained.any():
-        raise TooLittleDataError(
+        raise EmptyBoundaryError(
             f"The boundary contains none of the {counted(len(frame), 'point')}. It spans "
             f"{_span(region.outline.bounds)}, and they span {_span(frame.total_bounds)}. "
             f"Check {'`z_range`, ' if dimensions == 3 else ''}`x`, `y` and `crs`."

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from findspot.core.coordinates import tolerance_of, with_geometry
-from findspot.core.errors import FindspotError, TooLittleDataError, counted, naming_rows
+from findspot.core.errors import EmptyBoundaryError, FindspotError, counted, naming_rows
 from findspot.core.notes import inform, set_aside, warn
 
 
@@ -97,7 +97,7 @@ def clipped(frame: gpd.GeoDataFrame, outline: shapely.MultiPolygon) -> gpd.GeoDa
     geometry[cut] = [polygonal(piece) for piece in shapely.intersection(geometry[cut], outline)]
     outside[cut] = shapely.area(geometry[cut]) <= within * shapely.length(geometry[cut])
     if outside.all():
-        raise TooLittleDataError(
+        raise EmptyBoundaryError(
             f"The boundary contains none of the {counted(len(frame), 'row')}. "
             "Check that `x`, `y` and `crs` agree between the two."
         )

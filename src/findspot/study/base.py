@@ -125,6 +125,10 @@ class Analysis(Settings):
     """Repeat the analysis for each value of this column."""
     title: str | None = None
     """The heading of the figures."""
+    caption: str | None = None
+    """A line for the foot of the figures."""
+    scale: Positive | None = None
+    """Draw plans at a true scale: 50 for 1:50. By default, they fill the space."""
 
 
 class RandomAnalysis(Analysis):

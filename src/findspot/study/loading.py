@@ -73,7 +73,7 @@ def _entries(
 
 
 def _analyses(entries: dict[str, Any], problems: list[Problem]) -> dict[str, Any]:
-    analyses = {}
+    analyses: dict[str, Any] = {}
     for name, values in entries.items():
         options = dict(values) if isinstance(values, dict) else {}
         method = options.pop("method", None)

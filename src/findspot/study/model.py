@@ -7,13 +7,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from findspot.study.base import Analysis, Section, Settings
+from findspot.study.base import Analysis, OneOrMore, Section, Settings
 from findspot.study.messages import KeyPath
 from findspot.study.sources import Boundary, DataSet
 
 FORMAT = 1
 DEFAULT_SEED = 1
 Paper = Literal["A4", "A3", "A", "B"]
+Pen = Literal["black", "red", "green", "blue", "cyan", "magenta", "orange", "brown", "violet"]
+PENS = ["black", "red", "green", "blue", "cyan", "magenta"]
 
 
 def _check_format(version: int) -> int:
@@ -37,11 +39,24 @@ def _mapping_or_empty(value: Any) -> Any:
 Entries = Annotated[dict[str, Any], BeforeValidator(_mapping_or_empty)]
 
 
+def _first_pens(value: Any) -> Any:
+    """Read a number as that many of the usual pens."""
+    return PENS[: int(value)] if str(value) in list("123456") else value
+
+
 class Figures(Settings):
     """How figures are drawn."""
 
     paper: Annotated[Paper, BeforeValidator(lambda paper: str(paper).upper())] = "A4"
     """The sheet, in landscape."""
+    pens: Annotated[
+        list[Pen], OneOrMore, BeforeValidator(_first_pens), Field(min_length=1, max_length=6)
+    ] = Field(PENS)
+    """The colours in the plotter's carousel from pen 1, or how many of the usual ones it holds."""
+    formats: Annotated[list[Literal["svg", "png"]], OneOrMore] = Field(default_factory=list)
+    """Formats to write beside PDF and HP-GL."""
+    north: float | None = None
+    """Where north lies on a local grid, in degrees clockwise from the y axis. It adds an arrow."""
 
 
 class Header(Settings):
@@ -98,6 +113,10 @@ class Study:
     def method_of(self, analysis: str) -> str:
         """The name of an analysis's method."""
         return self.header.analyses[analysis]["method"]
+
+    def place_of(self, section: str, name: str) -> str:
+        """The file, line and key of an entry, to start a message with."""
+        return f"{self.path}, line {self.lines.get((section, name), 1)}: {section}.{name}"
 
     def locate(self, file: str) -> Path:
         """Where a file named in the study is. Backslashes work on every system."""

@@ -70,7 +70,7 @@ class Segregation(RandomAnalysis):
     """The column of types."""
     types: Labels = Field(default_factory=list)
     """The types to compare. By default, all."""
-    k: Annotated[list[Order], BeforeValidator(_up_to), Field(min_length=1)] = [1, 2]
+    k: Annotated[list[Order], BeforeValidator(_up_to), Field(min_length=1)] = Field([1, 2])
     """The highest order of neighbour, or a list of orders."""
     dimensions: Annotated[int, Field(ge=2, le=3)] = 2
     """2 for distances in plan; 3 to use heights, with a boundary that has a `z_range`."""

@@ -13,7 +13,8 @@ NotNegative = Annotated[float, Field(ge=0)]
 
 
 def _list_or_not(value: Any) -> str:
-    return "<list>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else "<plain>"
+    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+    return "<list>" if is_list else "<plain>"
 
 
 NumberOrList = Annotated[
@@ -46,7 +47,9 @@ class Valued(Transformed):
 class VariogramModel(Settings):
     """A variogram model. Parameters that are left out are fitted."""
 
-    type: Annotated[list[ModelType], OneOrMore, Field(min_length=1)] = list(get_args(ModelType))
+    type: Annotated[list[ModelType], OneOrMore, Field(min_length=1)] = Field(
+        list(get_args(ModelType))
+    )
     """The shape, or a list of shapes to choose from by cross-validation."""
     nugget: NotNegative | None = None
     """The semivariance just above distance 0."""

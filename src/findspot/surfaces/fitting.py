@@ -72,7 +72,7 @@ def fit_model(lags: pd.DataFrame, kind: str, given: VariogramModel, anisotropy: 
     scale = np.linalg.norm(root_weights * gamma) or 1.0
     position = _minimise(lambda at: solve(at)[1] / scale, searches)
     model, residuals = solve(position)
-    at_bound = [
+    at_bound: list[str] = [
         name for name in ("nugget", "partial_sill") if name in free and not getattr(model, name)
     ]
     at_bound += [

@@ -42,7 +42,7 @@ def lag_edges(points: np.ndarray, settings: Variogram) -> np.ndarray:
         spacing = float(np.median(nearest))
         if np.mean(np.abs(nearest - spacing) < 0.05 * spacing) > 0.8 and reach >= spacing:
             # On a grid, edges at multiples of the spacing would split pairs by rounding error.
-            steps = int(reach / spacing + 1e-6)
+            steps = int(np.ceil(reach / spacing - 0.5 - 1e-6))
             width = -(-steps // DEFAULT_LAGS)
             edges = (0.5 + width * np.arange(steps // width + 1)) * spacing
             edges[0] *= nearest.min() > edges[0]

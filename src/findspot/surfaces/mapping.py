@@ -11,7 +11,7 @@ import shapely
 from findspot.analysis import Task
 from findspot.core.columns import layer_of
 from findspot.core.coordinates import centres
-from findspot.core.errors import TooLittleDataError
+from findspot.core.errors import EmptyBoundaryError, TooLittleDataError
 from findspot.core.notes import inform, warn
 from findspot.core.raster import Raster
 from findspot.core.significance import ratio
@@ -70,7 +70,7 @@ def _region(task: Task, samples: Samples) -> Region:
     if "boundary" in task.inputs:
         region = task.inputs["boundary"]
         if not region.contains(samples.points).any():
-            raise TooLittleDataError(
+            raise EmptyBoundaryError(
                 "The boundary contains none of the samples. Check `x`, `y` and `crs`."
             )
         return region

@@ -1,0 +1,2 @@
+# Runs config/config.yaml. For another study: snakemake --cores 2 --configfile STUDY.yaml
+include: "workflow/Snakefile"

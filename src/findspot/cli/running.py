@@ -1,0 +1,112 @@
+"""Running studies from the command line: one progress display, then warnings and results."""
+
+import re
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn
+
+from findspot.core.errors import FindspotError, counted, listing
+from findspot.steps.launch import Options, Outcome, launch
+from findspot.steps.plan import Plan
+from findspot.steps.status import read_statuses
+from findspot.study.loading import load_study
+
+_MOST_WARNINGS_EACH = 6
+
+
+def plans_for(paths: Sequence[str | Path], out: Path | None) -> list[Plan]:
+    """Plan each study. Several share `out`, each in a folder of its own name."""
+    studies = [load_study(path) for path in paths]
+    names = [study.name.casefold() for study in studies]
+    for study in studies:
+        if names.count(study.name.casefold()) > 1:
+            raise FindspotError(f"Two studies are called '{study.name}'. Give one another `name:`.")
+    if out is not None and len(studies) == 1:
+        return [Plan(studies[0], out.absolute())]
+    return [Plan(study, ((out or Path("results")) / study.name).absolute()) for study in studies]
+
+
+def run_plans(plans: list[Plan], options: Options, summarise: bool = True) -> bool:
+    """Run each study, whether or not the others succeed."""
+    with _Display(shown=not options.verbose) as display:
+        outcomes = [_attempt(plan, options, display) for plan in plans]
+    for plan, outcome in zip(plans, outcomes, strict=True):
+        if outcome.error:
+            print(_shortened(outcome.error), file=sys.stderr)
+        elif summarise:
+            print(_shortened(_summary(plan, outcome)))
+    return not any(outcome.error for outcome in outcomes)
+
+
+def _attempt(plan: Plan, options: Options, display: "_Display") -> Outcome:
+    try:
+        return launch(plan, options, display.watch)
+    except FindspotError as error:
+        return Outcome([], str(error))
+
+
+def _summary(plan: Plan, outcome: Outcome) -> str:
+    grouped: dict[str, list[str]] = {}
+    for name, message in outcome.warnings:
+        grouped.setdefault(name, []).append(message)
+    lines = [f"{counted(len(outcome.warnings), 'warning')}:"] if grouped else []
+    for name, messages in grouped.items():
+        lines += [f"  {name}: {message}" for message in messages[:_MOST_WARNINGS_EACH]]
+        if len(messages) > _MOST_WARNINGS_EACH:
+            rest = len(messages) - _MOST_WARNINGS_EACH
+            lines.append(f"  {name}: and {rest} more, in tables/findspot_notes.csv")
+    analysed = {job.name for job in outcome.ran if job.step == "analyse"}
+    names = listing((name for name in plan.study.analyses if name in analysed), most=30)
+    work = f"Ran {counted(len(outcome.ran), 'job')}{f' (analyses: {names})' if names else ''}."
+    lines.append(work if outcome.ran else "Nothing to be done: the results are up to date.")
+    return "\n".join([*lines, f"Results are in {plan.out}"])
+
+
+def _shortened(text: str) -> str:
+    """Give paths from the current folder, and keep users' text from steering the terminal."""
+    here = Path.cwd()
+    if here != here.parent:
+        text = text.replace(str(here / "_")[:-1], "")
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+class _Display(Progress):
+    """A bar for each study, and one for each simulation that is taking a while."""
+
+    def __init__(self, shown: bool) -> None:
+        console = Console(stderr=True)
+        columns = (
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            MofNCompleteColumn(),
+        )
+        super().__init__(
+            *columns, console=console, transient=True, disable=not (shown and console.is_terminal)
+        )
+        self._bars: dict[str, TaskID] = {}
+
+    def watch(self, plan: Plan) -> None:
+        """Bring a study's bars up to date."""
+        if self.disable:
+            return
+        statuses = {job: one for job, one in read_statuses(plan.work).items() if job in plan.jobs}
+        running = [plan.jobs[job].name for job, one in statuses.items() if one.state == "running"]
+        made = sum((plan.work / job.output).exists() for job in plan.jobs.values())
+        label = f"{plan.study.name}: {listing(dict.fromkeys(running), most=3)}"
+        self._show(str(plan.out), f"{label:<40.40}", made, len(plan.jobs))
+        for job, status in statuses.items():
+            if status.total:
+                label = f"  simulating {plan.jobs[job].name}"
+                self._show(job, f"{label:<40.40}", status.done, status.total)
+            else:
+                with suppress(KeyError):
+                    self.remove_task(self._bars.pop(job))
+
+    def _show(self, key: str, label: str, done: int, total: int) -> None:
+        if key not in self._bars:
+            self._bars[key] = self.add_task(label)
+        self.update(self._bars[key], description=label, completed=done, total=total)

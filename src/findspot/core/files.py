@@ -1,0 +1,54 @@
+"""Writing files so that a reader never meets half of one."""
+
+import hashlib
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Yield a temporary path for a file or folder, which takes the target's place on success."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        yield draft
+        if target.is_dir():
+            shutil.rmtree(target)
+        draft.replace(target)
+    finally:
+        remove(draft)
+
+
+def write_text(target: Path, text: str) -> None:
+    """Write UTF-8, with the same line ends on every system."""
+    with replacing(target) as draft:
+        draft.write_bytes(text.encode())
+
+
+def remove(path: Path) -> None:
+    """Delete a file or folder, if it is there."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def checksum(path: Path) -> str:
+    """A file's SHA-256."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def with_sidecars(path: Path) -> list[Path]:
+    """A file, and those beside it that are read with it."""
+    endings = {
+        ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+        ".adf": (".arl", ".acl"),
+    }.get(path.suffix.lower())
+    if endings is None:
+        return [path]
+    beside = (one for one in path.parent.iterdir() if one.stem.casefold() == path.stem.casefold())
+    return [path, *sorted(one for one in beside if one.suffix.lower() in endings)]

@@ -1,0 +1,1 @@
+"""One drawing for each method, and the HP-GL back end."""

@@ -1,0 +1,93 @@
+"""Everything that a study produced, under the names it is stored by."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from findspot.core.columns import row_labels
+from findspot.core.errors import FindspotError
+from findspot.core.notes import Note
+from findspot.core.raster import Raster
+from findspot.core.text import free_name
+from findspot.results import Result, set_aside_table
+
+
+@dataclass(frozen=True)
+class Product:
+    """A prepared data set or boundary, or a result, with its notes and the files it read."""
+
+    section: str
+    name: str
+    value: Any
+    notes: list[Note]
+    files: list[dict[str, Any]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Item:
+    """One table, layer or raster. `kind` is its name within the product that made it."""
+
+    name: str
+    value: pd.DataFrame | Raster
+    product: Product | None
+    kind: str
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The products of a study, its resolved settings, and the entries that failed."""
+
+    study: dict[str, Any]
+    products: list[Product]
+    failures: list[dict[str, str]]
+
+    def of(self, section: str) -> list[Product]:
+        """The data sets, boundaries or analyses."""
+        return [product for product in self.products if product.section == section]
+
+    @cached_property
+    def items(self) -> list[Item]:
+        """Every table, layer and raster of every product."""
+        items: dict[str, Item] = {}
+        for item in (item for product in self.products for item in _items_of(product)):
+            other = items.setdefault(item.name.casefold(), item)
+            if other is not item and other.product and item.product:
+                raise FindspotError(
+                    f"'{other.product.name}' and '{item.product.name}' would both store a layer "
+                    f"called '{item.name}'. Rename one of them."
+                )
+        return list(items.values())
+
+    def notes(self) -> pd.DataFrame:
+        """Every failure, warning and remark."""
+        rows = [(one["section"], one["name"], "", "error", one["message"]) for one in self.failures]
+        rows += [
+            (product.section, product.name, note.stratum, note.level, note.message)
+            for product in self.products
+            for note in product.notes
+        ]
+        columns = ["section", "name", "stratum", "level", "message"]
+        return pd.DataFrame(rows, columns=columns, dtype="str")
+
+
+def _items_of(product: Product) -> Iterator[Item]:
+    value = product.value
+    if isinstance(value, Result):
+        parts = [*value.tables.items(), *value.rasters.items()]
+    else:
+        layer = _numbered(value) if product.section == "data" else value
+        yield Item(product.name, layer, product, product.section)
+        parts = [*set_aside_table(product.notes).items()]
+    for kind, part in parts:
+        yield Item(f"{product.name}_{kind}", part, product, kind)
+
+
+def _numbered(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """A data set with its row numbers in front, and every column under the user's own name."""
+    layer = frame.copy()
+    layer.insert(0, free_name("row", frame.columns), row_labels(frame))
+    return layer

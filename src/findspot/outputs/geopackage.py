@@ -1,0 +1,89 @@
+"""Writing tables, layers and rasters into one GeoPackage."""
+
+import warnings
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from findspot.core.projection import parse_crs
+from findspot.core.raster import Raster
+from findspot.core.text import free_name
+
+# GDAL 3.6 warns about 1.4.
+VERSION = "1.3"
+# The time of writing is stored in the file, and would make each run's differ.
+FIXED_DATE = "2000-01-01T00:00:00.000Z"
+NO_DATA = float(np.finfo(np.float32).min)
+_GDAL_OPTIONS = {"OGR_CURRENT_DATE": FIXED_DATE, "OGR_SQLITE_SYNCHRONOUS": "OFF"}
+_LOCAL_GRID = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1]]'
+_SMALLEST_INDEXED = 1000
+
+
+def write_table(path: Path, name: str, table: pd.DataFrame) -> None:
+    """Add a table, or a layer if it has geometry. The row key takes a name no column has."""
+    options = {"FID": free_name("fid", table.columns)}
+    geometry_type = None
+    if isinstance(table, gpd.GeoDataFrame):
+        options["GEOMETRY_NAME"] = free_name("geom", table.columns)
+        options["SPATIAL_INDEX"] = "YES" if len(table) >= _SMALLEST_INDEXED else "NO"
+        if parse_crs(table.crs) is None:
+            options["SRID"] = "-1"
+            table = table.set_crs(None, allow_override=True)
+        geometry_type = None if len(table) else "Unknown"
+        table = _uniform_dimensions(table)
+    pyogrio.set_gdal_config_options(_GDAL_OPTIONS)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        pyogrio.write_dataframe(
+            table,
+            path,
+            layer=name,
+            driver="GPKG",
+            geometry_type=geometry_type,
+            dataset_options={"VERSION": VERSION},
+            layer_options=options,
+        )
+
+
+def _uniform_dimensions(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """A layer cannot mix shapes with and without heights, so missing heights become NaN."""
+    geometry = layer.geometry.to_numpy().copy()
+    flat = ~shapely.has_z(geometry) & ~shapely.is_missing(geometry)
+    if not flat.any() or not shapely.has_z(geometry).any():
+        return layer
+    geometry[flat] = shapely.transform(
+        shapely.force_3d(geometry[flat]), lambda xyz: xyz * (1, 1, np.nan), include_z=True
+    )
+    return layer.set_geometry(gpd.array.from_shapely(geometry, layer.crs))
+
+
+def write_raster(path: Path, name: str, raster: Raster) -> None:
+    """Add a surface as a gridded coverage of 32-bit floats, the widest that the format has."""
+    import rasterio
+
+    crs = parse_crs(raster.crs)
+    values = np.where(np.abs(raster.values) < -NO_DATA, raster.values, NO_DATA)
+    with (
+        rasterio.Env(**_GDAL_OPTIONS),
+        warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning),
+        rasterio.open(
+            path,
+            "w",
+            driver="GPKG",
+            height=values.shape[0],
+            width=values.shape[1],
+            count=1,
+            dtype="float32",
+            nodata=NO_DATA,
+            crs=_LOCAL_GRID if crs is None else crs.to_wkt(),
+            transform=rasterio.Affine(raster.cell, 0, raster.west, 0, -raster.cell, raster.north),
+            RASTER_TABLE=name,
+            APPEND_SUBDATASET="YES",
+            VERSION=VERSION,
+        ) as target,
+    ):
+        target.write(values.astype(np.float32), 1)

@@ -1,0 +1,64 @@
+"""Assembling a study's GeoPackage, with CSV copies of its tables."""
+
+import shutil
+import sqlite3
+import tempfile
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from findspot.core.errors import FindspotError
+from findspot.core.files import write_text
+from findspot.core.notes import collecting
+from findspot.core.raster import Raster
+from findspot.outputs.contents import Contents, Item
+from findspot.outputs.geopackage import write_raster, write_table
+from findspot.outputs.provenance import provenance_tables
+from findspot.outputs.tables import storable, write_csv
+
+
+def write_package(contents: Contents, folder: Path) -> None:
+    """Fill a folder with `<name>.gpkg`, `tables/` and any listings."""
+    items = [_storable(item) for item in contents.items]
+    own = provenance_tables(contents) | {"notes": contents.notes()}
+    items += [Item(f"findspot_{kind}", table, None, kind) for kind, table in own.items()]
+    (folder / "tables").mkdir(parents=True)
+    # SQLite's locks fail on network file systems, so the file is built on local disk.
+    with tempfile.TemporaryDirectory(prefix="findspot-") as scratch:
+        path = Path(scratch, "results.gpkg")
+        for item in sorted(items, key=lambda item: isinstance(item.value, Raster)):
+            if isinstance(item.value, Raster):
+                write_raster(path, item.name, item.value)
+            else:
+                write_table(path, item.name, item.value)
+                write_csv(folder / "tables" / f"{item.name}.csv", item.value)
+        _finish(path, items)
+        shutil.copyfile(path, folder / f"{contents.study['name']}.gpkg")
+    for product in contents.of("analyses"):
+        for ending, text in product.value.listings.items():
+            write_text(folder / "listings" / f"{product.name}.{ending}", text)
+
+
+def _storable(item: Item) -> Item:
+    if isinstance(item.value, Raster) or item.product is None:
+        return item
+    with collecting() as notes:
+        table = storable(item.value, item.name)
+    item.product.notes.extend(notes)
+    return replace(item, value=table)
+
+
+def quoted(name: str) -> str:
+    """A table's name, safe in SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _finish(path: Path, items: list[Item]) -> None:
+    with closing(sqlite3.connect(path)) as database:
+        for item in items:
+            (rows,) = database.execute(f"SELECT count(*) FROM {quoted(item.name)}").fetchone()
+            if not isinstance(item.value, Raster) and rows != len(item.value):
+                raise FindspotError(
+                    f"Only {rows:,} of the {len(item.value):,} rows of {item.name} were written. "
+                    "Check the free space in the temporary folder."
+                )

@@ -1,0 +1,34 @@
+"""The record of how a GeoPackage was made."""
+
+import json
+
+import pandas as pd
+
+from findspot.core.versions import package_versions
+from findspot.outputs.contents import Contents
+
+RESULTS_FORMAT = 1
+
+
+def provenance_tables(contents: Contents) -> dict[str, pd.DataFrame]:
+    """The resolved study, seeds, versions and input checksums. They hold no date or machine path."""
+    study = contents.study
+    facts = [
+        ("format", "results", str(RESULTS_FORMAT)),
+        ("study", study["name"], json.dumps(study, indent=1, ensure_ascii=False)),
+        *(
+            ("seed", name, str(settings["seed"]))
+            for name, settings in study["analyses"].items()
+            if "seed" in settings
+        ),
+        *(("version", name, version) for name, version in package_versions().items()),
+    ]
+    files = [
+        {"section": product.section, "name": product.name, **file}
+        for product in contents.products
+        for file in product.files
+    ]
+    return {
+        "provenance": pd.DataFrame(facts, columns=["kind", "name", "value"]),
+        "inputs": pd.DataFrame(files, columns=["section", "name", "file", "bytes", "sha256"]),
+    }

@@ -1,0 +1,21 @@
+"""The step that assembles the GeoPackage. It is the only one that writes to it."""
+
+import json
+from pathlib import Path
+
+from findspot.outputs.package import write_package
+from findspot.steps.jobs import Order
+from findspot.steps.store import contents_of
+
+
+def assemble(order: Order, target: Path) -> None:
+    """Write the GeoPackage and tables, and the warnings for the end of the run."""
+    contents = contents_of(order)
+    write_package(contents, target)
+    warnings = [
+        (product.name, str(note))
+        for product in contents.products
+        for note in product.notes
+        if note.level == "warning"
+    ]
+    (target / ".warnings").write_text(json.dumps(warnings), encoding="ascii")

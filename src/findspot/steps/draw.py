@@ -1,0 +1,23 @@
+"""The step that draws one analysis's figures."""
+
+import json
+from pathlib import Path
+
+from findspot.core.notes import collecting
+from findspot.figures.drawing import figures_of, save, styled
+from findspot.figures.page import Sheet
+from findspot.steps.jobs import Order
+from findspot.steps.store import load
+from findspot.study.model import Figures
+
+
+def draw(order: Order, target: Path) -> None:
+    """Write `figures/`, and any warnings for the end of the run."""
+    result, sheet = load(order.inputs["result"]).value, Sheet(**order.settings["sheet"])
+    settings = Figures.model_validate(order.settings["figures"])
+    (target / "figures").mkdir(parents=True)
+    with collecting() as notes, styled():
+        for ending, figure in figures_of(result, sheet):
+            save(figure, target / "figures", order.name + ending, settings)
+    warnings = [(order.name, str(note)) for note in notes]
+    (target / ".warnings").write_text(json.dumps(warnings), encoding="ascii")

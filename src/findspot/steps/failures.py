@@ -1,0 +1,49 @@
+"""Finding the jobs that failed, and saying why."""
+
+from dataclasses import dataclass
+
+from findspot.steps.jobs import Job
+from findspot.steps.plan import Plan
+from findspot.steps.status import read_statuses
+
+_STOPPED = "The job was stopped before it finished. It may have run out of memory, time or disk."
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A failed job. `mismatch` is set if the study does not fit its inputs."""
+
+    job: Job
+    message: str
+    mismatch: bool
+
+
+def failures_of(plan: Plan) -> list[Failure]:
+    """The jobs that this run started and did not finish."""
+    failures = {}
+    for status in read_statuses(plan.work).values():
+        job = plan.jobs.get(status.id)
+        if job is not None and status.state != "done":
+            mismatch = status.mismatch or job.section in ("data", "boundaries")
+            failure = Failure(job, status.message or _STOPPED, mismatch)
+            failures[job.section, job.name, failure.message] = failure
+    return list(failures.values())
+
+
+def describe(plan: Plan, failures: list[Failure]) -> str:
+    """Each failure, with its place in the study and its log."""
+    lines = []
+    for failure in failures:
+        job = failure.job
+        place = plan.study.place_of(job.section, job.name) if job.section else job.step.capitalize()
+        lines += [f"{place}: {failure.message}", f"  Log: {plan.work / job.log}"]
+    return "\n".join(lines)
+
+
+def missing_results(plan: Plan, failures: list[Failure]) -> list[dict[str, str]]:
+    """The analyses that have no result or no figures, each with the reason."""
+    reasons = {failure.job.name: failure.message for failure in failures}
+    for name in plan.study.analyses:
+        if not (plan.work / plan.job_for(("analyses", name)).output).exists():
+            reasons.setdefault(name, "It was not run, because another analysis failed.")
+    return [{"section": "analyses", "name": name, "message": why} for name, why in reasons.items()]

@@ -1,0 +1,122 @@
+"""A job, and the name that its settings, code and inputs give to its output."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from findspot.core.versions import package_versions
+
+PACKAGE = Path(__file__).parents[1]
+# The code that only some steps run. A change to any other code reruns every job.
+_SPECIAL_CODE = {
+    "figures": ("draw", "report"),
+    "outputs": ("assemble", "report", "archive"),
+    "report": ("report",),
+    "archives": ("archive",),
+    "cli": (),
+    "demonstration": (),
+    "workflow": (),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One run of a step.
+
+    Its output is named by a digest of all that it depends on. So an output that exists is
+    current, even after a crash has cost Snakemake its own records.
+    """
+
+    rule: str
+    step: str
+    section: str
+    name: str
+    settings: dict[str, Any]
+    needs: dict[str, Job] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()
+
+    @property
+    def code(self) -> str:
+        """A digest of the code that the job runs."""
+        return code_digest(self.step)
+
+    @cached_property
+    def id(self) -> str:
+        """A name that is safe as a wildcard and in a command."""
+        files = [(str(path), *_stamp(path)) for path in self.files]
+        needs = {role: job.id for role, job in self.needs.items()}
+        key = _digest([self.step, self.name, self.settings, self.code, needs, files])
+        return f"{re.sub(r'[^A-Za-z0-9]+', '_', self.name)[:40]}-{key}"
+
+    @property
+    def output(self) -> str:
+        """The file or folder that the job writes, within the working folder."""
+        return f"{self.rule}/{self.id}"
+
+    @property
+    def log(self) -> str:
+        """Where the job's own messages go."""
+        return f"logs/{self.output}.log"
+
+    @property
+    def instructions(self) -> str:
+        """The file that tells the job what to do, which keeps users' text out of its command."""
+        return f"jobs/{self.id}.json"
+
+    def order(self) -> Order:
+        """What the job is told."""
+        inputs = {role: job.output for role, job in self.needs.items()}
+        files = [str(path) for path in self.files]
+        return Order(
+            self.id, self.step, self.section, self.name, self.settings, inputs, files, self.output
+        )
+
+
+@dataclass(frozen=True)
+class Order:
+    """A job as its own process sees it."""
+
+    id: str
+    step: str
+    section: str
+    name: str
+    settings: dict[str, Any]
+    inputs: dict[str, str]
+    files: list[str]
+    output: str
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    if not path.exists():
+        return ()
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:12]
+
+
+@cache
+def _sources() -> dict[Path, str]:
+    paths = sorted(path for path in PACKAGE.rglob("*.*") if "__pycache__" not in path.parts)
+    return {
+        path.relative_to(PACKAGE): hashlib.sha256(path.read_bytes()).hexdigest() for path in paths
+    }
+
+
+@cache
+def code_digest(step: str) -> str:
+    """A digest of a step's code, and of the versions of the libraries beneath it."""
+    sources = [
+        (path.as_posix(), digest)
+        for path, digest in _sources().items()
+        if step in _SPECIAL_CODE.get(path.parts[0], (step,))
+    ]
+    return _digest([sources, package_versions()])

@@ -1,0 +1,140 @@
+"""Running a study through Snakemake, and salvaging what it can from a failure."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from findspot.core.errors import FindspotError
+from findspot.core.files import remove, write_text
+from findspot.steps import status
+from findspot.steps.failures import Failure, describe, failures_of, missing_results
+from findspot.steps.jobs import PACKAGE, Job
+from findspot.steps.locking import hold_lock
+from findspot.steps.plan import Plan
+from findspot.steps.publish import MARKER, PREVIOUS, Manifest, is_published
+
+LOG = "snakemake.log"
+_LINES_OF_LOG = 12
+
+
+def bundled(name: str) -> Path:
+    """A folder that the wheel carries, and that a checkout keeps at its top."""
+    return PACKAGE / name if (PACKAGE / name).is_dir() else PACKAGE.parents[1] / name
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to run. With `verbose`, Snakemake writes to the terminal and not to its log."""
+
+    cores: int | None = None
+    arguments: Sequence[str] = ()
+    verbose: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a run ended. `error` is empty if it succeeded."""
+
+    ran: list[Job]
+    error: str = ""
+    warnings: list[list[str]] = field(default_factory=list)
+
+
+def launch(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> Outcome:
+    """Run what is out of date, calling `watch` now and then."""
+    lock = hold_lock(plan.out)
+    try:
+        remove(plan.work / status.FOLDER)
+        succeeded = is_published(plan) and not options.arguments
+        if not succeeded:
+            remove(plan.work / LOG)
+            succeeded = _snakemake(plan, options, watch)
+        statuses = status.read_statuses(plan.work)
+        ran = [job for job in plan.jobs.values() if job.id in statuses]
+        if succeeded:
+            return Outcome(ran, warnings=Manifest.read(plan.work).warnings)
+        return Outcome(ran, _salvage(plan, options, watch))
+    except OSError as error:
+        raise FindspotError(
+            f"Cannot write to {plan.out}: {error.strerror}. Earlier results are unchanged."
+        ) from None
+    finally:
+        lock.release()
+
+
+def _salvage(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> str:
+    """Publish the analyses that did finish, unless the study does not fit its inputs."""
+    failures = failures_of(plan)
+    causes = describe(plan, failures) or _end_of_log(plan)
+    had_results = bool(Manifest.read(plan.work).files)
+    state = "No results were written."
+    if had_results:
+        state = f"The results in {plan.out} are those of an earlier run, and are unchanged."
+    if _can_publish(failures, had_results):
+        partial = Plan(plan.study, plan.out, missing_results(plan, failures))
+        if _snakemake(partial, options, watch):
+            names = ", ".join(one["name"] for one in partial.failures)
+            state = f"The results in {plan.out} are up to date, but lack: {names}."
+            if Manifest.read(plan.work).previous:
+                state += f" The last complete results are kept in {plan.out / PREVIOUS}."
+    with suppress(OSError):
+        write_text(plan.out / MARKER, f"{causes}\n{state}\n")
+    return f"{causes}\n{state}"
+
+
+def _can_publish(failures: list[Failure], had_results: bool) -> bool:
+    only_analyses = bool(failures) and all(one.job.section == "analyses" for one in failures)
+    return only_analyses and not (had_results and any(one.mismatch for one in failures))
+
+
+def _end_of_log(plan: Plan) -> str:
+    lines = (plan.work / LOG).read_text(encoding="utf-8", errors="replace").splitlines()
+    shown = [line for line in lines if line.strip() and not line.startswith(("  ", "Traceback"))]
+    return "\n".join(["Snakemake stopped.", *shown[-_LINES_OF_LOG:], f"  Log: {plan.work / LOG}"])
+
+
+def _command(plan: Plan, options: Options) -> list[str]:
+    config = plan.work / "run.json"
+    settings = {"study": str(plan.study.path.absolute()), "out": str(plan.out), "launched": True}
+    write_text(config, json.dumps(settings | {"failures": plan.failures}))
+    return [
+        *(sys.executable, "-P", "-m", "findspot.steps.engine"),
+        *("--snakefile", str(bundled("workflow") / "Snakefile"), "--configfile", str(config)),
+        *("--cores", str(options.cores or "all"), "--scheduler", "greedy"),
+        *("--keep-going", "--rerun-incomplete", "--nolock"),
+        *options.arguments,
+    ]
+
+
+def _snakemake(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> bool:
+    with (plan.work / LOG).open("ab") as log:
+        output = None if options.verbose else log
+        process = subprocess.Popen(
+            _command(plan, options),
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+        )
+        try:
+            while process.poll() is None:
+                watch(plan)
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(0.2)
+        except KeyboardInterrupt:
+            # Snakemake is given the chance to cancel its jobs on a cluster.
+            if sys.platform != "win32":
+                os.killpg(process.pid, signal.SIGINT)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(20)
+            raise
+        finally:
+            if process.stdin:
+                process.stdin.close()
+    return process.returncode == 0

@@ -1,0 +1,139 @@
+"""The jobs that a study needs. Planning opens no data, and imports nothing heavy."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+from findspot.core.files import with_sidecars
+from findspot.steps.jobs import Job
+from findspot.study.base import RandomAnalysis, Section, Settings
+from findspot.study.methods import METHODS
+from findspot.study.model import Study
+
+WORK_FOLDER = ".findspot"
+_DRAWING_ONLY = {"title", "caption", "scale"}
+Key = tuple[Section, str]
+
+
+class Plan:
+    """A study's jobs.
+
+    With `failures`, the plan publishes only what has been made, and lists what has not.
+    """
+
+    def __init__(self, study: Study, out: Path, failures: list[dict[str, str]] | None = None):
+        self.study, self.out, self.work = study, out, out / WORK_FOLDER
+        self.failures = failures or []
+        self._entries = study.entries()
+        self._made: dict[Key, Job] = {}
+
+    def job_for(self, key: Key) -> Job:
+        """The job that makes a data set, a boundary or a result."""
+        if key not in self._made:
+            self._made[key] = self._entry_job(*key)
+        return self._made[key]
+
+    @cached_property
+    def jobs(self) -> dict[str, Job]:
+        """Every job, by its id."""
+        return {job.id: job for job in _with_needs([self.publish])}
+
+    @cached_property
+    def input_files(self) -> list[Path]:
+        """Every file that the study reads."""
+        return list(
+            dict.fromkeys(path for key in self._entries for path in self.job_for(key).files)
+        )
+
+    @cached_property
+    def publish(self) -> Job:
+        """The last job, which puts the results in place."""
+        study = self.study
+        products = {":".join(key): self.job_for(key) for key in self._entries}
+        products = {role: job for role, job in products.items() if self._available(job)}
+        drawings = {f"figures:{name}": self._draw_job(name) for name in study.analyses}
+        drawings = {role: job for role, job in drawings.items() if self._available(job)}
+        settings = {"study": self.resolved(), "failures": self.failures}
+        package = Job("assemble", "assemble", "", study.name, settings, products)
+        needs = {"package": package, **drawings}
+        settings = {
+            "complete": not self.failures,
+            "keep": [job.id for job in _with_needs(list(needs.values()))],
+            "inputs": [str(path) for path in [study.path.absolute(), *self.input_files]],
+        }
+        return Job("publish", "publish", "", study.name, settings, needs)
+
+    def resolved(self) -> dict[str, Any]:
+        """The study with every default filled in, and without this machine's paths."""
+        study = self.study
+        sections = ("data", "boundaries", "analyses")
+        resolved = study.header.model_dump(mode="json", exclude={"figures", *sections})
+        resolved |= {"name": study.name} | {section: {} for section in sections}
+        for (section, name), entry in self._entries.items():
+            settings = self._seeded(entry).model_dump(mode="json")
+            if section == "analyses":
+                settings = {"method": study.method_of(name), **settings}
+            elif settings["file"]:
+                settings["file"] = portable(settings["file"])
+            resolved[section][name] = settings
+        return resolved
+
+    def _available(self, job: Job) -> bool:
+        return not self.failures or (self.work / job.output).exists()
+
+    def _seeded(self, entry: Settings) -> Settings:
+        if isinstance(entry, RandomAnalysis) and entry.seed is None:
+            return entry.model_copy(update={"seed": self.study.header.seed})
+        return entry
+
+    def _entry_job(self, section: Section, name: str) -> Job:
+        entry = self._entries[section, name]
+        options = self._seeded(entry).model_dump(
+            mode="json", exclude_defaults=True, exclude=_DRAWING_ONLY
+        )
+        needs = {
+            f"{kind}:{other}": self.job_for((kind, other)) for _, kind, other in entry.references()
+        }
+        if section == "analyses":
+            method = self.study.method_of(name)
+            settings = {"method": method, "options": options}
+            return Job(METHODS[method].family, "analyse", section, name, settings, needs)
+        file = options.get("file")
+        files = tuple(with_sidecars(self.study.locate(file))) if file else ()
+        step = "ingest" if section == "data" else "boundary"
+        settings = {"crs": self.study.header.crs, "options": options}
+        return Job(step, step, section, name, settings, needs, files)
+
+    def _draw_job(self, name: str) -> Job:
+        header, analysis = self.study.header, self.study.analyses[name]
+        # The outer boundary's caption comes first, then the inner's, then the data's.
+        sources = sorted(analysis.references(), key=lambda one: (one[0] != "outer", one[1]))
+        captions = [self._entries[section, other].caption for _, section, other in sources]  # type: ignore[attr-defined]
+        sheet = {
+            "paper": header.figures.paper,
+            "north": header.figures.north,
+            "units": header.units,
+            "title": analysis.title or ": ".join(filter(None, [header.title, name])),
+            "captions": list(dict.fromkeys(filter(None, [analysis.caption, *captions]))),
+            "scale": analysis.scale,
+        }
+        settings = {"sheet": sheet, "figures": header.figures.model_dump(mode="json")}
+        needs = {"result": self.job_for(("analyses", name))}
+        return Job("draw", "draw", "analyses", name, settings, needs)
+
+
+def portable(file: str) -> str:
+    """A path as typed if it is relative, and otherwise only its last part."""
+    path = PureWindowsPath(file)
+    return path.name if path.anchor else str(PurePosixPath(*path.parts))
+
+
+def _with_needs(jobs: list[Job]) -> Iterator[Job]:
+    seen: set[str] = set()
+    while jobs:
+        job = jobs.pop()
+        if job.id not in seen:
+            seen.add(job.id)
+            jobs += job.needs.values()
+            yield job

@@ -1,0 +1,44 @@
+"""Threads, memory and time for a job, estimated from the size of the files behind it."""
+
+import math
+
+from findspot.steps.jobs import Job
+
+_MOST_THREADS = 8
+_BYTES_PER_THREAD = 100_000
+
+
+def _input_bytes(job: Job) -> int:
+    """The user's files that the job depends on. Unlike other inputs, these exist at planning."""
+    files, pending = set(), [job]
+    while pending:
+        one = pending.pop()
+        files.update(one.files)
+        pending += one.needs.values()
+    return sum(path.stat().st_size for path in files if path.exists())
+
+
+def _effort(job: Job) -> float:
+    """The work relative to a default analysis of the same data."""
+    simulations = job.settings.get("options", {}).get("simulations", 999)
+    return max(simulations / 999, 1) if job.step == "analyse" else 1
+
+
+def threads_for(job: Job) -> int:
+    """One for a small job, so that small jobs run side by side."""
+    if job.step != "analyse":
+        return 1
+    return min(max(int(_input_bytes(job) * _effort(job) / _BYTES_PER_THREAD / 5), 1), _MOST_THREADS)
+
+
+def memory_mb(job: Job) -> int:
+    """A base for the libraries, and an allowance for each megabyte of input."""
+    if job.step in ("publish", "capture"):
+        return 200
+    return 1000 + math.ceil(80 * _input_bytes(job) / 1e6)
+
+
+def minutes(job: Job) -> int:
+    """A generous limit, since an unused minute costs nothing."""
+    per_megabyte = 3 if job.step == "analyse" else 0.3
+    return 5 + math.ceil((1 + per_megabyte * _input_bytes(job) / 1e6) * _effort(job))

@@ -1,0 +1,62 @@
+"""Running one job, and recording how it ended."""
+
+import json
+import os
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+
+from findspot.core import progress
+from findspot.core.errors import FindspotError, MismatchError
+from findspot.core.files import replacing
+from findspot.steps.jobs import Order
+from findspot.steps.status import Status
+
+_SECONDS_BETWEEN_REPORTS = 0.5
+
+
+def run_job(instructions: str) -> int:
+    """Run the step that a job's file names, and return an exit code."""
+    # Linear algebra sums in an order that depends on its threads. findspot's own threads do not.
+    for library in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[library] = "1"
+    order = Order(**json.loads(Path(instructions).read_bytes()))
+    Status(order.id, "running").write()
+    progress.listener.set(_reporter(order.id))
+    try:
+        step = getattr(import_module(f"findspot.steps.{order.step}"), order.step)
+        with replacing(Path(order.output)) as draft:
+            step(order, draft)
+    except Exception as error:
+        traceback.print_exc()
+        message = _explain(error)
+        print(message, file=sys.stderr)
+        Status(order.id, "failed", message, isinstance(error, MismatchError)).write()
+        return 1
+    Status(order.id, "done").write()
+    return 0
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, FindspotError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There was not enough memory. Use fewer `--cores`, or a larger machine."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}. Check the free space and permissions of the results folder."
+    return f"findspot failed unexpectedly ({type(error).__name__}: {error}). Please report this."
+
+
+def _reporter(job: str) -> Callable[[int, int], None]:
+    last = time.monotonic()
+
+    def report(done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
+            last = time.monotonic()
+            Status(job, "running", done=done, total=total).write()
+
+    return report

@@ -1,0 +1,25 @@
+# Reads or derives a data set. The other rules inherit this one's form.
+rule ingest:
+    input:
+        STUDY.inputs,
+    output:
+        "ingest/{job}",
+    log:
+        "logs/ingest/{job}.log",
+    threads: STUDY.threads
+    resources:
+        mem_mb=STUDY.memory,
+        runtime=STUDY.runtime,
+    params:
+        settings=STUDY.settings,
+        code=STUDY.code,
+    shell:
+        "{STUDY.python:q} -P -m findspot.steps jobs/{wildcards.job}.json > {log:q} 2>&1"
+
+
+# Builds, repairs and measures a boundary.
+use rule ingest as boundary with:
+    output:
+        "boundary/{job}",
+    log:
+        "logs/boundary/{job}.log",
