@@ -10,14 +10,16 @@ import inspect
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Protocol
 
 import geopandas as gpd
 
+from findspot.core import sharing
 from findspot.core.columns import with_classes
 from findspot.core.coordinates import with_geometry
 from findspot.core.errors import FindspotError, TooLittleDataError
-from findspot.core.notes import Note, collecting, report, warn
+from findspot.core.notes import Note, collecting, report
 from findspot.core.projection import aligned, projected
 from findspot.core.randomness import Stream
 from findspot.core.selection import select
@@ -27,6 +29,8 @@ from findspot.study.base import Analysis
 from findspot.study.messages import validated
 from findspot.study.methods import METHODS
 from findspot.study.model import DEFAULT_SEED
+
+_STUDY_ONLY = ("sweep", "jobs")
 
 
 @dataclass(frozen=True)
@@ -59,16 +63,21 @@ class PublicFunction(Protocol):
 
 Compute = Callable[[Task, Any], Part]
 Split = Callable[[Task, Any], Iterable[Task]]
+Listings = Callable[[list[Part], Any, gpd.GeoDataFrame], dict[str, str]]
+_Outcome = tuple[list[Any], list[Note], TooLittleDataError | None]
 Check = Callable[[gpd.GeoDataFrame, Any], None]
 
 
 def analysis(
-    split: Split | None = None, check: Check | None = None, keeps_data: bool = False
+    split: Split | None = None,
+    check: Check | None = None,
+    listings: Listings | None = None,
+    keeps_data: bool = False,
 ) -> Callable[[Compute], PublicFunction]:
     """Make a public function from a method of the same name in the registry.
 
-    `check` sees all the rows once, `split` divides a stratum further, and `keeps_data` leaves the
-    rows in the result for analyses that build on it.
+    `check` sees all the rows once, `split` divides a stratum further, `listings` writes text
+    about all the strata, and `keeps_data` leaves the rows for analyses that build on the result.
     """
 
     def decorate(compute: Compute) -> PublicFunction:
@@ -85,11 +94,12 @@ def analysis(
                     with collecting():
                         check(whole.data, settings)
                 parts = _compute_all(compute, split, whole, settings)
+                texts = listings(parts, settings, whole.data) if listings else {}
             notes = list(dict.fromkeys(notes))
             for note in notes:
                 report(note)
             kept = whole.data if keeps_data else None
-            return Result(method, settings, parts, notes, whole.data.crs, kept)
+            return Result(method, settings, parts, notes, whole.data.crs, kept, texts)
 
         _document(function, compute, model)
         return function
@@ -101,6 +111,8 @@ def _separate(
     model: type[Analysis], data: Any, options: dict[str, Any]
 ) -> tuple[Analysis, dict[str, Any]]:
     """Take the frames out of the options, and check the rest as a study's settings."""
+    if any(key in options for key in _STUDY_ONLY):
+        raise FindspotError("`sweep` and `jobs` are for study files. Call the function in a loop.")
     inputs: dict[str, Any] = {}
     names: dict[str, Any] = {"data": None if data is None else "data"}
     for key in model.reference_fields():
@@ -164,31 +176,45 @@ def _compute_all(
     compute: Compute, split: Split | None, whole: Task, settings: Analysis
 ) -> list[Part]:
     """Compute each stratum. A thin one is reported and skipped."""
-    parts: list[Part] = []
-    failures: list[str] = []
+    failures: list[TooLittleDataError] = []
 
-    def attempt(task: Task, work: Callable[[Task], Iterable[Any]]) -> list[Any]:
+    def gathered(task: Task, outcome: _Outcome) -> list[Any]:
+        values, notes, error = outcome
         stratum = ", ".join(task.labels.values())
-        outcome: list[Any] = []
-        notes: list[Note]
-        with collecting() as notes:
-            try:
-                outcome = list(work(task))
-            except TooLittleDataError as error:
-                if not stratum:
-                    raise
-                failures.append(f"{stratum}: {error}")
-                warn(f"Not analysed. {error}")
+        if error is not None:
+            if not stratum:
+                raise error
+            failures.append(type(error)(f"No stratum could be analysed. {stratum}: {error}"))
+            notes = [*notes, Note("warning", f"Not analysed. {error}")]
         for note in notes:
             report(replace(note, stratum=stratum))
-        return outcome
+        return values
 
-    for stratum in _strata(whole, settings):
-        for task in attempt(stratum, lambda one: split(one, settings) if split else [one]):
-            parts += attempt(task, lambda one: [replace(compute(one, settings), labels=one.labels)])
-    if not parts:
-        raise TooLittleDataError(" ".join(["No stratum could be analysed.", *failures[:1]]))
+    def computed(task: Task) -> _Outcome:
+        return _attempt(lambda: [replace(compute(task, settings), labels=task.labels)])
+
+    tasks = list(_strata(whole, settings))
+    if split is not None:
+        tasks = [
+            one
+            for task in tasks
+            for one in gathered(task, _attempt(partial(split, task, settings)))
+        ]
+    work = sharing.current.get()
+    parts = [
+        part for task, outcome in work.share(tasks, computed) for part in gathered(task, outcome)
+    ]
+    if not parts and work.number is None:
+        raise failures[0] if failures else TooLittleDataError("No row has a stratum to be in.")
     return parts
+
+
+def _attempt(work: Callable[[], Iterable[Any]]) -> _Outcome:
+    with collecting() as notes:
+        try:
+            return list(work()), notes, None
+        except TooLittleDataError as error:
+            return [], notes, error
 
 
 def _document(function: Any, compute: Compute, model: type[Analysis]) -> None:
@@ -197,7 +223,7 @@ def _document(function: Any, compute: Compute, model: type[Analysis]) -> None:
     parameters = [inspect.Parameter("data", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
     lines = ["Parameters", "----------", "data", "    A GeoDataFrame."]
     for key, option in model.model_fields.items():
-        if key != "data":
+        if key not in ("data", *_STUDY_ONLY):
             given = option.get_default(call_default_factory=True)
             default = inspect.Parameter.empty if option.is_required() else given
             parameters.append(inspect.Parameter(key, keyword, default=default))

@@ -34,7 +34,6 @@ class Part:
     tables: dict[str, pd.DataFrame]
     details: dict[str, Any] = field(default_factory=dict)
     rasters: dict[str, Raster] = field(default_factory=dict)
-    listings: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -47,8 +46,8 @@ class Part:
 class Result:
     """The outcome of an analysis. Print it for a summary.
 
-    `tables` holds tidy tables and layers, `rasters` any surfaces, and `notes` all that was
-    assumed, repaired or left out.
+    `tables` holds tidy tables and layers, `rasters` any surfaces, `listings` any plain-text
+    outputs by file ending, and `notes` all that was assumed, repaired or left out.
     """
 
     method: str
@@ -57,6 +56,7 @@ class Result:
     notes: list[Note]
     crs: Any = None
     data: gpd.GeoDataFrame | None = None
+    listings: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -64,7 +64,7 @@ class Result:
         pieces: dict[str, list[pd.DataFrame]] = {}
         for part in self.parts:
             for name, table in part.tables.items():
-                pieces.setdefault(name, []).append(_labelled(table, part.labels))
+                pieces.setdefault(name, []).append(labelled(table, part.labels))
         tables = {name: pd.concat(group, ignore_index=True) for name, group in pieces.items()}
         return tables | set_aside_table(self.notes)
 
@@ -75,15 +75,6 @@ class Result:
             "_".join(filter(None, [name, suffix])): raster
             for suffix, part in self.named_parts().items()
             for name, raster in part.rasters.items()
-        }
-
-    @property
-    def listings(self) -> dict[str, str]:
-        """Plain-text outputs by file ending, with the strata one below another."""
-        endings = dict.fromkeys(ending for part in self.parts for ending in part.listings)
-        return {
-            ending: "".join(part.listings.get(ending, "") for part in self.parts)
-            for ending in endings
         }
 
     def named_parts(self) -> dict[str, Part]:
@@ -107,7 +98,8 @@ class Result:
         """Pass the result on, as `DataFrame.pipe` does."""
         return function(self, *arguments, **options)
 
-    def _headlines(self) -> dict[str, pd.DataFrame]:
+    def headlines(self) -> dict[str, pd.DataFrame]:
+        """The main tables, without geometry."""
         from findspot.study.methods import METHODS
 
         names = METHODS[self.method].headlines
@@ -115,7 +107,7 @@ class Result:
 
     def __repr__(self) -> str:
         lines = [f"findspot {self.method}"]
-        for name, table in self._headlines().items():
+        for name, table in self.headlines().items():
             text = table.to_string(
                 index=False, max_rows=_PRINTED_ROWS, na_rep="", float_format="{:.5g}".format
             )
@@ -128,14 +120,15 @@ class Result:
     def _repr_html_(self) -> str:
         tables = "".join(
             f"<p>{name}</p>{table.to_html(index=False, max_rows=_PRINTED_ROWS, na_rep='')}"
-            for name, table in self._headlines().items()
+            for name, table in self.headlines().items()
         )
         notes = "".join(f"<li>{html.escape(str(note))}</li>" for note in self.notes)
         names = ", ".join(self.tables)
         return f"<h4>findspot {self.method}</h4>{tables}<p>Tables: {names}</p><ul>{notes}</ul>"
 
 
-def _labelled(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+def labelled(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+    """A table with a column in front for each label."""
     table = table.rename(columns={key: free_name(f"input_{key}", table) for key in labels})
     for position, (key, label) in enumerate(labels.items()):
         table.insert(position, key, label)
@@ -151,7 +144,7 @@ def set_aside_table(notes: list[Note]) -> dict[str, pd.DataFrame]:
             if not isinstance(rows, gpd.GeoDataFrame):
                 rows = gpd.GeoDataFrame(rows, geometry=gpd.GeoSeries(None, index=rows.index))
             layer = layer_of(rows, {"reason": note.reason})
-            layers.append(_labelled(layer, {"stratum": note.stratum} if note.stratum else {}))
+            layers.append(labelled(layer, {"stratum": note.stratum} if note.stratum else {}))
     if not layers:
         return {}
     # Rows set aside early may not have been projected yet.

@@ -23,3 +23,15 @@ use rule ingest as boundary with:
         "boundary/{job}",
     log:
         "logs/boundary/{job}.log",
+
+
+# Records a log that does not exist yet. The log is not an output, so it is never deleted.
+use rule ingest as capture with:
+    output:
+        "capture/{job}",
+    log:
+        "logs/capture/{job}.log",
+
+
+localrules:
+    capture,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from findspot import __version__
-from findspot.cli import studies
+from findspot.cli import devices, studies
 from findspot.core.errors import FindspotError
 
 app = typer.Typer(
@@ -15,7 +15,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-app.command()(studies.run)
+for command in (
+    studies.init,
+    studies.check,
+    studies.run,
+    studies.schema,
+    devices.capture,
+    devices.ports,
+    devices.plot,
+):
+    app.command()(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -30,15 +30,20 @@ def plans_for(paths: Sequence[str | Path], out: Path | None) -> list[Plan]:
     return [Plan(study, ((out or Path("results")) / study.name).absolute()) for study in studies]
 
 
-def run_plans(plans: list[Plan], options: Options, summarise: bool = True) -> bool:
+def run_plans(plans: list[Plan], options: Options) -> bool:
     """Run each study, whether or not the others succeed."""
-    with _Display(shown=not options.verbose) as display:
+    # The display starts with the first job, so that it stays out of a capture session's way.
+    display = _Display(shown=not (options.verbose or options.query))
+    try:
         outcomes = [_attempt(plan, options, display) for plan in plans]
+    finally:
+        if not display.disable:
+            display.stop()
     for plan, outcome in zip(plans, outcomes, strict=True):
         if outcome.error:
-            print(_shortened(outcome.error), file=sys.stderr)
-        elif summarise:
-            print(_shortened(_summary(plan, outcome)))
+            print(printable(outcome.error), file=sys.stderr)
+        elif not options.query:
+            print(printable(_summary(plan, outcome)))
     return not any(outcome.error for outcome in outcomes)
 
 
@@ -66,7 +71,7 @@ def _summary(plan: Plan, outcome: Outcome) -> str:
     return "\n".join([*lines, f"Results are in {plan.out}"])
 
 
-def _shortened(text: str) -> str:
+def printable(text: str) -> str:
     """Give paths from the current folder, and keep users' text from steering the terminal."""
     here = Path.cwd()
     if here != here.parent:
@@ -93,6 +98,7 @@ class _Display(Progress):
         """Bring a study's bars up to date."""
         if self.disable:
             return
+        self.start()
         statuses = {job: one for job, one in read_statuses(plan.work).items() if job in plan.jobs}
         running = [plan.jobs[job].name for job, one in statuses.items() if one.state == "running"]
         made = sum((plan.work / job.output).exists() for job in plan.jobs.values())

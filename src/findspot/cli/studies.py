@@ -1,5 +1,6 @@
 """The commands that take a study file."""
 
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -13,10 +14,6 @@ Out = Annotated[
     typer.Option(metavar="DIR", help="The results folder. By default, results/<name>."),
 ]
 Cores = Annotated[int | None, typer.Option(min=1, help="Cores to use. By default, all.")]
-# With these Snakemake describes the work, and does none.
-_QUERIES = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--lint"} | {
-    *("--summary", "-S", "--list-rules", "--list", "-l", "--help", "-h", "--version", "--unlock")
-}
 
 
 def run(
@@ -36,7 +33,41 @@ def run(
     paths = studies[: len(studies) - len(extra)]
     if not paths:
         raise FindspotError("Name the study file before `--`.")
-    query = bool(_QUERIES & set(extra))
-    options = Options(cores, extra, verbose or query)
-    if not run_plans(plans_for(paths, out), options, summarise=not query):
+    if not run_plans(plans_for(paths, out), Options(cores, extra, verbose)):
         raise typer.Exit(1)
+
+
+def init(
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", show_default=False)
+    ] = None,
+    out: Annotated[
+        Path, typer.Option("--out", "--to", metavar="STUDY.yaml", help="The study file to write.")
+    ] = Path("study.yaml"),
+) -> None:
+    """Draft a study from data files. With none, copy out the demonstration."""
+    from findspot.drafting.study import copy_demonstration, draft_study
+
+    remarks = draft_study(files, out) if files else copy_demonstration(out)
+    print(
+        "\n".join([*remarks, f"Wrote {out}. Read it, then: findspot run {shlex.quote(str(out))}"])
+    )
+
+
+def check(study: Annotated[Path, typer.Argument(metavar="STUDY.yaml", show_default=False)]) -> None:
+    """Report every problem in a study and its inputs, without running it."""
+    from findspot.cli.running import printable
+    from findspot.drafting.checking import check_study
+
+    remarks, problems = check_study(study)
+    print(printable("\n".join(remarks)))
+    if problems:
+        raise FindspotError(printable(problems))
+    print("No problems were found.")
+
+
+def schema() -> None:
+    """Print the JSON Schema of a study file, for an editor to complete its keys."""
+    from findspot.study.schema import schema_text
+
+    print(schema_text(), end="")

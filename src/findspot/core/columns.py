@@ -11,6 +11,8 @@ from findspot.core.notes import set_aside, warn
 from findspot.core.numbers import decimal_marks, parse_numbers
 from findspot.core.text import fold, free_name, label_of, natural_order
 
+_MISSING_CODES = (-99, -999, -9999, -99999, 9999, 99999)
+
 
 def find_column(frame: pd.DataFrame, name: str) -> str:
     """Return the frame's own spelling of a column name."""
@@ -57,6 +59,12 @@ def with_numbers(frame: pd.DataFrame, name: str) -> tuple[pd.DataFrame, np.ndarr
     """The rows that have a number in a column, and those numbers. Other rows are reported."""
     values = numbers(frame, name)
     missing = np.isnan(values)
+    codes = np.isin(values, _MISSING_CODES)
+    if codes.any():
+        warn(
+            f"{name} is {values[codes][0]:g} ({naming_rows(frame.index[codes])}), and is used as "
+            "a number. If that stands for a missing value, leave the cell empty."
+        )
     return set_aside(frame, missing, f"no value for {name}"), values[~missing]
 
 
@@ -111,6 +119,14 @@ def layer_of(frame: gpd.GeoDataFrame, results: Mapping[str, object]) -> gpd.GeoD
 def row_labels(frame: pd.DataFrame) -> np.ndarray:
     """The frame's index, which for data read from a file is the row number in that file."""
     return frame.index.to_flat_index().to_numpy()
+
+
+def names_of(frame: pd.DataFrame, column: str | None) -> np.ndarray | None:
+    """What to call each row: the text in `column`, or else in the data set's own `label`."""
+    column = column or frame.attrs.get("label")
+    if column is None:
+        return None
+    return frame[find_column(frame, column)].map(label_of, na_action="ignore").fillna("").to_numpy()
 
 
 def _renamed(names: Iterable[object], reserved: list[str]) -> list[str]:

@@ -7,6 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+PACKAGE = Path(__file__).parents[1]
+
+
+def bundled(installed: str, in_checkout: str) -> Path:
+    """A folder that the wheel carries inside the package, and a checkout beside its source."""
+    path = PACKAGE / installed
+    return path if path.is_dir() else PACKAGE.parents[1] / in_checkout
+
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:

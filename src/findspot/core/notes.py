@@ -24,13 +24,14 @@ class FindspotWarning(UserWarning):
 
 @dataclass(frozen=True)
 class Note:
-    """One remark. `rows` holds the rows that it set aside, if any."""
+    """One remark. `rows` holds any rows that it set aside, and `counts` any it read or filtered."""
 
     level: Literal["warning", "information"]
     message: str
     rows: pd.DataFrame | None = field(default=None, compare=False, repr=False)
     reason: str = ""
     stratum: str = ""
+    counts: dict[str, int] = field(default_factory=dict, compare=False)
 
     def __str__(self) -> str:
         return f"{self.stratum}: {self.message}" if self.stratum else self.message
@@ -64,9 +65,9 @@ def warn(message: str) -> None:
     report(Note("warning", message))
 
 
-def inform(message: str) -> None:
+def inform(message: str, **counts: int) -> None:
     """Record a choice that was made for the user."""
-    report(Note("information", message))
+    report(Note("information", message, counts=counts))
 
 
 def set_aside(frame: pd.DataFrame, unusable: np.ndarray, reason: str) -> pd.DataFrame:

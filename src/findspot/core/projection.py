@@ -5,6 +5,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pyproj
+import shapely
 
 from findspot.core.errors import FindspotError
 from findspot.core.notes import inform, warn
@@ -51,8 +52,28 @@ def transformed(frame: gpd.GeoDataFrame, crs: pyproj.CRS) -> gpd.GeoDataFrame:
             f"The coordinates cannot be taken from {describe(frame.crs)} to {describe(crs)}. "
             "Check `crs:`."
         )
+    factor = metres_per_unit(frame.crs) / metres_per_unit(crs)
+    if factor != 1 and result.has_z.any():
+        inform(f"Heights were multiplied by {factor:.7g}, to be in the same unit as x and y.")
+        result = scaled(result, 1, factor)
     inform(f"Projected from {describe(frame.crs)} to {describe(crs)}.")
     return result
+
+
+def metres_per_unit(crs: pyproj.CRS) -> float:
+    """The length of a system's unit. Heights beside degrees are in metres."""
+    return 1.0 if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
+
+
+def scaled(frame: gpd.GeoDataFrame, flat: float, height: float) -> gpd.GeoDataFrame:
+    """Multiply x and y by one factor, and any heights by another."""
+
+    def convert(xyz: np.ndarray) -> np.ndarray:
+        # Dividing 123 cm by 100 gives the same number as typing 1.23, and multiplying may not.
+        return xyz / (1 / np.array([flat, flat, height])[: xyz.shape[1]])
+
+    geometry = shapely.transform(frame.geometry.to_numpy(), convert, include_z=None)
+    return frame.set_geometry(gpd.array.from_shapely(geometry, frame.crs))
 
 
 def aligned(frame: gpd.GeoDataFrame, crs: pyproj.CRS | None) -> gpd.GeoDataFrame:

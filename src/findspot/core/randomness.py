@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from findspot.core import progress
+from findspot.core import progress, sharing
 from findspot.core.parallel import blocks, threaded_map
 
 
@@ -38,11 +38,28 @@ class Stream:
         Each has a generator of its own, so the result is the same however the work is divided.
         """
 
-        advance = progress.counter(simulations)
+        work = sharing.current.get()
+        key = work.key(self.path)
+        if work.simulates_all(key):
+            return self._run(statistic, range(simulations))
+        if work.number is None:
+            pieces = [work.pieces[key, number] for number in range(work.count_of(key))]
+            return np.concatenate([piece for piece in pieces if len(piece)])
+        start, stop = (simulations * (work.number + end) // work.count for end in (0, 1))
+        piece = self._run(statistic, range(start, stop)) if start < stop else np.empty(0)
+        work.pieces[key, work.number] = piece
+        # The analysis runs on to its next simulation. What it makes of this one is thrown away.
+        stand_in = piece if len(piece) else self._run(statistic, range(1))
+        return np.resize(stand_in, (simulations, *stand_in.shape[1:]))
+
+    def _run(
+        self, statistic: Callable[[np.random.Generator], np.ndarray], numbers: range
+    ) -> np.ndarray:
+        advance = progress.counter(len(numbers))
 
         def run(block: slice) -> np.ndarray:
-            values = [statistic(self.generator(n)) for n in range(block.start, block.stop)]
+            values = [statistic(self.generator(number)) for number in numbers[block]]
             advance(len(values))
             return np.array(values)
 
-        return np.concatenate(threaded_map(run, blocks(simulations, 25)))
+        return np.concatenate(threaded_map(run, blocks(len(numbers), 25)))

@@ -26,7 +26,7 @@ def select(frame: pd.DataFrame, where: Mapping[str, list[str] | Interval]) -> pd
     chosen = set_aside(frame[keep], unknown[keep], f"no value for {' or '.join(where)}")
     if chosen.empty:
         raise TooLittleDataError(f"No row meets `where` on {', '.join(where)}. Widen it.")
-    inform(f"`where` kept {len(chosen):,} of {len(frame):,} rows.")
+    inform(f"`where` kept {len(chosen):,} of {len(frame):,} rows.", filtered=int((~keep).sum()))
     return chosen
 
 

@@ -10,16 +10,16 @@ from findspot.figures import style
 from findspot.figures.plans import Plan, grouped
 
 BLANK = {"facecolor": style.BLANK, "hatch": None}
-_NO_RESULT = {"facecolor": style.LIGHT, "hatch": "xxxx"}
+_NO_RESULT: style.Look = {"facecolor": style.LIGHT, "hatch": "xxxx"}
 
 
-def class_map(plan: Plan, units: gpd.GeoDataFrame, names: Sequence[str]) -> None:
-    """Draw the units by their `class`."""
+def class_map(plan: Plan, geometry: Any, classes: Any, names: Sequence[str]) -> None:
+    """Draw units by their classes."""
     fills = [
         (name, chosen, BLANK if name == "absent" else style.fill_style(number))
-        for number, (name, chosen) in enumerate(grouped(units["class"], names))
+        for number, (name, chosen) in enumerate(grouped(classes, names))
     ]
-    plan.units_by_class(units.geometry.to_numpy(), counted_labels(fills))
+    plan.units_by_class(np.asarray(geometry), counted_labels(fills))
 
 
 def type_map(

@@ -14,7 +14,8 @@ def main(page: Page, part: Part) -> None:
     """The classes beside the z of each kind of join at each order."""
     left, right = page.panels(2, height=0.85, widths=(3, 2))
     plan = page.plan(left)
-    class_map(plan, part.tables["units"], part.details["classes"])
+    units = part.tables["units"]
+    class_map(plan, units.geometry, units["class"], part.details["classes"])
     plan.legend()
     summary = part.tables["summary"]
     if (summary["order"] == summary["order"].min()).sum() > _MOST_JOINS:

@@ -28,11 +28,11 @@ def _against_formulae(axes: Axes, summary: pd.DataFrame, units: str) -> None:
     alone = "_" if len(summary) == 1 else ""
     axes.plot(k, expected, color=style.BLUE, marker=alone, label="Expected if random")
     for width, dashes, colour in ((2, "--", style.GREEN), (4, ":", style.VERMILLION)):
-        line = {"color": colour, "linestyle": dashes, "marker": alone}
+        line: style.Look = {"color": colour, "linestyle": dashes, "marker": alone}
         axes.plot(k, expected + width * sd, label=f"{width} sd", **line)
         axes.plot(k, expected - width * sd, **line)
     for reliable, rows in summary.groupby("reliable"):
-        look = (
+        look: style.Look = (
             {"marker": "*", "markersize": 6} if reliable else {"marker": "o", "fillstyle": "none"}
         )
         label = "Observed" if reliable else "Observed, formulae unreliable"

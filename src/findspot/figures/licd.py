@@ -32,8 +32,9 @@ def main(page: Page, part: Part) -> None:
     """The classes beside the types."""
     left, right = page.panels(2, height=0.9)
     classes, types = page.plan(left, "Classes"), page.plan(right, "LICD types")
-    class_map(classes, part.tables["units"], part.details["classes"])
-    type_map(types, part.tables["units"], "type", _LOOKS)
+    units = part.tables["units"]
+    class_map(classes, units.geometry, units["class"], part.details["classes"])
+    type_map(types, units, "type", _LOOKS)
     classes.legend()
     types.legend()
 
@@ -58,12 +59,12 @@ def each_class(page: Page, part: Part) -> None:
     names = [name for name in part.details["classes"] if name in commonest]
     if len(names) < len(part.details["classes"]):
         page.captions.append(f"The {len(names)} commonest classes.")
-    handles = {}
+    handles: style.Look = {}
     panels = page.panels(len(names), height=0.75 if len(names) < 4 else 1)
     for name, axes in zip(names, panels, strict=True):
         plan = page.plan(axes, style.brief(name, 30, 1))
         type_map(plan, units, "type", _LOOKS | _SHADED, (units["class"] == name).to_numpy())
-        handles |= {handle.get_label(): handle for handle in plan.handles}
+        handles |= {str(handle.get_label()): handle for handle in plan.handles}
     ordered = [handles[label] for label in dict.fromkeys([*_LOOKS, *handles]) if label in handles]
     axes.figure.legend(handles=ordered, loc="outside right center")
 

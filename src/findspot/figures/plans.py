@@ -48,7 +48,7 @@ class Plan:
         """Draw lines, or the edges of polygons."""
         if geometry is None or not np.size(geometry):
             return None
-        options = {"color": style.BLACK, "linewidth": 0.9, "zorder": 3} | options
+        options = {"color": style.BLACK, "linewidth": 0.9, "zorder": 3, **options}
         if label:
             self.handles.append(Line2D([], [], label=label, **options))
         return self._add(geometry, fill=False, **options)
@@ -59,15 +59,13 @@ class Plan:
             return
         count = max(among, len(points))
         size = float(np.clip(75 / np.sqrt(count + 200), 0.5, 4.5))
-        options = {"marker": "o", "color": style.BLACK, "markersize": size, "zorder": 4} | options
+        options = {"marker": "o", "color": style.BLACK, "markersize": size, "zorder": 4, **options}
         options.setdefault(
             "markeredgewidth", 0 if options["marker"] in Line2D.filled_markers else 0.6
         )
-        (line,) = self.axes.plot(
-            *points[:, :2].T, linestyle="", rasterized=count > _MOST_VECTORS, label=label, **options
-        )
+        self.axes.plot(*points[:, :2].T, linestyle="", rasterized=count > _MOST_VECTORS, **options)
         if label:
-            self.handles.append(line)
+            self.handles.append(Line2D([], [], linestyle="", label=label, **options))
 
     def typed_points(self, points: np.ndarray, types: Any, names: Sequence[str]) -> None:
         """Draw each type with its own symbol, the commonest underneath."""
@@ -113,8 +111,11 @@ class Plan:
         if lines is not None:
             lines.set_gid(NOT_PLOTTED)
 
-    def legend(self, beside: bool = False, columns: int = 2) -> None:
-        """List what was drawn with a label."""
+    def legend(self, beside: bool = False, columns: int = 2, same_size: bool = True) -> None:
+        """List what was drawn with a label. Symbols are shown large, unless size has a meaning."""
+        for handle in self.handles:
+            if same_size and isinstance(handle, Line2D):
+                handle.set_markersize(4.5)
         style.legend(self.axes, self.handles, beside, columns)
 
     def _add(self, geometry: Any, **options: Any) -> Artist:
@@ -135,18 +136,16 @@ class Plan:
     def settle(self, scale: float | None) -> None:
         """Shrink the panel round the data at equal scales, and add the scale bar."""
         axes = self.axes
-        figure_size = axes.figure.bbox.size / axes.figure.dpi
+        figure_size = np.array(axes.figure.bbox.size) / axes.figure.dpi
         box = axes.get_position()
-        room = box.size * figure_size
+        room = np.array(box.size) * figure_size
         low, high = axes.viewLim.get_points()
         per_inch = float(((high - low) / np.maximum(room - (0, _STRIP), 0.1)).max())
         if scale:
             per_inch = self._true_scale(scale, per_inch)
         size = np.clip((high - low) / per_inch + (0, _STRIP), np.minimum(_SMALLEST, room), room)
         corner = (low + high) / 2 - (size + np.array([0, _STRIP])) * per_inch / 2
-        axes.set_position(
-            (*(box.p0 + (room - size) / 2 / figure_size), *(size / figure_size))  # type: ignore[arg-type]
-        )
+        axes.set_position((*(box.p0 + (room - size) / 2 / figure_size), *(size / figure_size)))
         axes.set_xlim(corner[0], corner[0] + size[0] * per_inch)
         axes.set_ylim(corner[1], corner[1] + size[1] * per_inch)
         digits = len(f"{abs(high[0]):.0f}")

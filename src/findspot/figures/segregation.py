@@ -36,7 +36,7 @@ def main(page: Page, part: Part) -> None:
 
 
 def _null(axes: Axes, rows: pd.DataFrame, null: np.ndarray) -> None:
-    look = {"facecolor": style.PALE_BLUE, "edgecolor": style.BLUE, "linewidth": 0.6}
+    look: style.Look = {"facecolor": style.PALE_BLUE, "edgecolor": style.BLUE, "linewidth": 0.6}
     axes.hist(null[np.isfinite(null)], 25, histtype="stepfilled", label="Simulated", **look)
     for _, row in rows.dropna(subset="S").iterrows():
         colour, dashes = (style.VERMILLION, "-") if row["weighted"] else (style.BLACK, "--")

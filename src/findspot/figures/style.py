@@ -17,6 +17,7 @@ SKY, PURPLE, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
 BLACK, GREY, LIGHT, BLANK = "#000000", "#555555", "#B0B0B0", "#F4F4F4"
 PALE_BLUE = "#C6E2F5"
 MOST_CLASSES = 20
+Look = dict[str, Any]
 
 # The first fills differ in lightness, and the rest are hatched, so that all differ in grey too.
 _FILLS = (BLUE, ORANGE, "#222222", YELLOW, GREEN, SKY, VERMILLION, PURPLE)
@@ -81,20 +82,17 @@ def legend(
     handles = handles or axes.get_legend_handles_labels()[0]
     if not handles:
         return
-    gap = (0.05, 0) if beside else (0, -0.45)
-    made = axes.legend(
+    across, up = (0.05, 0) if beside else (0, -0.45)
+    axes.legend(
         handles,
         [brief(handle.get_label(), 36) for handle in handles],
         loc="upper left" if beside else "upper center",
         bbox_to_anchor=(1, 1) if beside else (0.5, 0),
-        bbox_transform=axes.transAxes + ScaledTranslation(*gap, axes.figure.dpi_scale_trans),
+        bbox_transform=axes.transAxes + ScaledTranslation(across, up, axes.figure.dpi_scale_trans),
         ncols=1 + len(handles) // 24 if beside else columns,
         borderaxespad=0,
         columnspacing=1.2,
     )
-    for handle in made.legend_handles:
-        if hasattr(handle, "set_markersize") and handle is not None:
-            handle.set_markersize(4.5)
 
 
 def p_text(p: float) -> str:

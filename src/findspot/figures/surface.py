@@ -23,7 +23,7 @@ def main(page: Page, part: Part) -> None:
         if name == "prediction":
             plan.contoured(part.rasters[name], label, part.tables["contours"])
         else:
-            plan.surface(part.rasters[name], "Standard error", "cividis")
+            plan.surface(part.rasters[name], "Standard error", "cividis").contour_levels = 3
         plan.lines(part.details["outline"])
         if name == names[-1] and len(part.details["points"]) <= _MOST_SAMPLES_SHOWN:
             plan.points(part.details["points"], "Samples", marker="+", color=style.VERMILLION)
@@ -40,7 +40,7 @@ def _places(page: Page, part: Part, label: str) -> None:
     plan.points(points, "Predicted places", color=style.BLUE)
     if len(points) <= _MOST_LABELLED:
         for point, value in zip(points, layer["prediction"], strict=True):
-            offset = {"xytext": (3, 3), "textcoords": "offset points", "fontsize": 6.5}
+            offset: style.Look = {"xytext": (3, 3), "textcoords": "offset points", "fontsize": 6.5}
             plan.axes.annotate(f"{value:.3g}", point, **offset)
     plan.legend(beside=True)
 
@@ -63,7 +63,12 @@ def validation(page: Page, part: Part) -> None:
     layer = part.tables["validation"].dropna(subset="predicted")
     summary, label = part.tables["summary"].iloc[0], part.details["transform"].label
     many = len(layer) > _MOST_SAMPLES_SHOWN
-    look = {"markersize": 1.5 if many else 3, "mew": 0, "color": style.BLUE, "rasterized": many}
+    look: style.Look = {
+        "markersize": 1.5 if many else 3,
+        "mew": 0,
+        "color": style.BLUE,
+        "rasterized": many,
+    }
     left.plot(layer["predicted"], layer["observed"], "o", label="Samples", **look)
     ends = [
         part.tables["validation"]["observed"].min(),

@@ -18,7 +18,7 @@ def main(page: Page, part: Part) -> None:
     model, reach = part.details["model"], lags["upper"].max()
     axes.plot(lags["distance"], lags["gamma"], "ok", label="Lags, with number of pairs")
     for distance, gamma, pairs in lags[["distance", "gamma", "pairs"]].to_numpy()[:30]:
-        offset = {"xytext": (0, 6), "textcoords": "offset points", "fontsize": 6.5}
+        offset: style.Look = {"xytext": (0, 6), "textcoords": "offset points", "fontsize": 6.5}
         axes.annotate(f"{pairs:,.0f}", (distance, gamma), ha="center", **offset)
     distances = np.linspace(0, reach, 200)
     label = f"{row['type'].capitalize()} model" + (", major axis" if model.ratio < 1 else "")

@@ -30,7 +30,7 @@ def count_points(
     """
     lattice = valid_polygons(lattice)
     points = with_geometry(aligned(points, lattice.crs))
-    unit = _locate(lattice.geometry.to_numpy(), points)
+    unit = locate(lattice.geometry.to_numpy(), points)
     if (unit < 0).all():
         raise FindspotError(
             f"None of the {len(points):,} points counted for '{name}' is in any polygon. "
@@ -59,7 +59,7 @@ def with_new_columns(frame: gpd.GeoDataFrame, columns: Mapping[str, object]) -> 
     return frame.assign(**columns)
 
 
-def _locate(polygons: np.ndarray, points: gpd.GeoDataFrame) -> np.ndarray:
+def locate(polygons: np.ndarray, points: gpd.GeoDataFrame) -> np.ndarray:
     """The polygon that each point counts for, or -1."""
     coordinates = point_coordinates(points)
     within = tolerance_of(polygons)

@@ -11,15 +11,14 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from findspot.analysis import Task
-from findspot.core.columns import layer_of, row_labels, with_classes, with_numbers
+from findspot.core.columns import layer_of, row_labels, with_classes
 from findspot.core.coordinates import spatial_order
 from findspot.core.errors import FindspotError, TooLittleDataError, counted, naming_rows
-from findspot.core.notes import inform, warn
+from findspot.core.notes import inform, set_aside, warn
 from findspot.lattices.graphs import first_order, needs_polygons
+from findspot.lattices.recoding import presence_of
 from findspot.regions.polygons import clipped, valid_units
 from findspot.study.lattices import Classified, Neighbours
-
-PRESENCE = ["present", "absent"]
 
 
 def units_of(task: Task, settings: Neighbours) -> gpd.GeoDataFrame:
@@ -34,11 +33,10 @@ def classified(
 ) -> tuple[gpd.GeoDataFrame, np.ndarray, list[str]]:
     """The units that have a class, their codes, and the classes' names."""
     if settings.presence:
-        frame, counts = with_counts(frame, settings.presence)
-        codes, names = (counts == 0).astype(np.int64), PRESENCE
+        frame, labels = with_presence(frame, settings.presence)
     else:
         frame, labels = with_classes(frame, settings.class_ or "")
-        codes, names = labels.codes.astype(np.int64), list(labels.categories)
+    codes, names = labels.codes.astype(np.int64), list(labels.categories)
     column = settings.presence or settings.class_
     if len(np.unique(codes)) < 2:
         found = f"every unit is '{names[codes[0]]}'" if len(codes) else "no unit has one"
@@ -48,15 +46,10 @@ def classified(
     return frame, codes, names
 
 
-def with_counts(frame: gpd.GeoDataFrame, column: str) -> tuple[gpd.GeoDataFrame, np.ndarray]:
-    """The rows that have a count, and those counts."""
-    frame, counts = with_numbers(frame, column)
-    if (counts < 0).any():
-        raise FindspotError(
-            f"{column} is negative ({naming_rows(frame.index[counts < 0])}), so neither present "
-            "nor absent. If that stands for a missing value, leave the cell empty."
-        )
-    return frame, counts
+def with_presence(frame: gpd.GeoDataFrame, column: str) -> tuple[gpd.GeoDataFrame, pd.Categorical]:
+    """The rows that have a count, and whether each is present or absent."""
+    labels = presence_of(frame, column)
+    return set_aside(frame, labels.isna(), f"no value for {column}"), labels.dropna()
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from findspot.core.errors import FindspotError
 from findspot.core.notes import Note
 from findspot.core.raster import Raster
 from findspot.core.text import free_name
-from findspot.results import Result, set_aside_table
+from findspot.results import Result, labelled, set_aside_table
+from findspot.surfaces.comparison import compare_interpolators
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Product:
     value: Any
     notes: list[Note]
     files: list[dict[str, Any]] = field(default_factory=list)
+    captions: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Contents:
     study: dict[str, Any]
     products: list[Product]
     failures: list[dict[str, str]]
+    sweeps: dict[str, dict[str, Any]]
 
     def of(self, section: str) -> list[Product]:
         """The data sets, boundaries or analyses."""
@@ -53,7 +56,8 @@ class Contents:
     def items(self) -> list[Item]:
         """Every table, layer and raster of every product."""
         items: dict[str, Item] = {}
-        for item in (item for product in self.products for item in _items_of(product)):
+        own = (item for product in self.products for item in _items_of(product))
+        for item in (*own, *self._swept()):
             other = items.setdefault(item.name.casefold(), item)
             if other is not item and other.product and item.product:
                 raise FindspotError(
@@ -61,6 +65,48 @@ class Contents:
                     f"called '{item.name}'. Rename one of them."
                 )
         return list(items.values())
+
+    def _swept(self) -> Iterator[Item]:
+        """The main tables of each sweep's runs, one below another."""
+        pieces: dict[tuple[str, str], list[tuple[Product, pd.DataFrame]]] = {}
+        for product in self.of("analyses"):
+            if sweep := self.sweeps.get(product.name):
+                labels = {f"sweep_{key}": value for key, value in sweep["values"].items()}
+                for kind, table in product.value.headlines().items():
+                    pieces.setdefault((sweep["from"], kind), []).append(
+                        (product, labelled(table, labels))
+                    )
+        for (name, kind), runs in pieces.items():
+            table = pd.concat([table for _, table in runs], ignore_index=True)
+            yield Item(f"{name}_{kind}", table, runs[0][0], kind)
+
+    def rows(self) -> pd.DataFrame:
+        """For each data set: its rows read, kept, left out by `where`, and set aside."""
+        records = []
+        for product in self.of("data"):
+            # Points that a count left out belong to another data set.
+            own = [note for note in product.notes if not note.reason.startswith("in no polygon")]
+            reasons = [f"{len(note.rows)}: {note.reason}" for note in own if note.rows is not None]
+            records.append(
+                {
+                    "data": product.name,
+                    "read": sum(note.counts.get("read", 0) for note in own),
+                    "kept": len(product.value),
+                    "filtered": sum(note.counts.get("filtered", 0) for note in own),
+                    "set_aside": sum(len(note.rows) for note in own if note.rows is not None),
+                    "reasons": "; ".join(reasons),
+                }
+            )
+        return pd.DataFrame(
+            records, columns=["data", "read", "kept", "filtered", "set_aside", "reasons"]
+        )
+
+    def interpolators(self) -> pd.DataFrame:
+        """The validation errors of every interpolator, side by side."""
+        results = {product.name: product.value for product in self.of("analyses")}
+        return compare_interpolators(
+            {name: result for name, result in results.items() if "validation" in result.tables}
+        )
 
     def notes(self) -> pd.DataFrame:
         """Every failure, warning and remark."""

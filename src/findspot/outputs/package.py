@@ -20,7 +20,9 @@ from findspot.outputs.tables import storable, write_csv
 def write_package(contents: Contents, folder: Path) -> None:
     """Fill a folder with `<name>.gpkg`, `tables/` and any listings."""
     items = [_storable(item) for item in contents.items]
-    own = provenance_tables(contents) | {"notes": contents.notes()}
+    own = provenance_tables(contents) | {"rows": contents.rows(), "notes": contents.notes()}
+    if not (interpolators := contents.interpolators()).empty:
+        own["interpolators"] = interpolators
     items += [Item(f"findspot_{kind}", table, None, kind) for kind, table in own.items()]
     (folder / "tables").mkdir(parents=True)
     # SQLite's locks fail on network file systems, so the file is built on local disk.

@@ -11,7 +11,7 @@ RESULTS_FORMAT = 1
 
 
 def provenance_tables(contents: Contents) -> dict[str, pd.DataFrame]:
-    """The resolved study, seeds, versions and input checksums. They hold no date or machine path."""
+    """The resolved study, seeds, versions and input checksums. None holds a date or a path."""
     study = contents.study
     facts = [
         ("format", "results", str(RESULTS_FORMAT)),

@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
+import shapely
 from scipy import sparse
 
 from findspot.core.coordinates import distinct_sites, tolerance
 from findspot.core.parallel import blocks
-from findspot.core.search import build_tree, query, query_with_ties
+from findspot.core.search import build_tree, query, query_with_ties, tie_ranks
 
 
 def mean_distances(points: np.ndarray, k: int) -> np.ndarray:
@@ -94,3 +98,34 @@ def _matrix(pieces: list[tuple[np.ndarray, ...]], shape: tuple[int, int]) -> spa
     shares, rows, columns = map(np.concatenate, zip(*pieces, strict=True))
     pieces.clear()
     return sparse.csr_array((shares, (rows.astype(np.int32), columns.astype(np.int32))), shape)
+
+
+def listed_neighbours(
+    points: np.ndarray, k: int, candidates: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The distances to, and indices of, each point's k nearest. A tie goes to the earlier row."""
+    pool = points if candidates is None else candidates
+    site = distinct_sites(pool)[1]
+    by_site = np.argsort(site, kind="stable")
+    place = np.arange(len(pool)) - np.searchsorted(site[by_site], site[by_site])
+    # Of a heap of finds at one position, only the first few can ever be listed.
+    eligible = np.sort(by_site[place <= k])
+    within = tolerance(np.vstack([points, pool]))
+    lengths, found = np.empty((len(points), k)), np.empty((len(points), k), dtype=np.int32)
+    for rows, distances, indices in query_with_ties(
+        build_tree(pool[eligible]), points, k + 1, within
+    ):
+        indices = eligible[indices]
+        itself = (indices == rows[:, None]) & (candidates is None)
+        order = np.lexsort((indices, tie_ranks(distances, within), itself))[:, :k]
+        lengths[rows] = np.take_along_axis(distances, order, axis=1)
+        found[rows] = np.take_along_axis(indices, order, axis=1)
+    return lengths, found
+
+
+def link_layer(
+    table: pd.DataFrame, starts: np.ndarray, ends: np.ndarray, crs: Any
+) -> gpd.GeoDataFrame:
+    """A table whose rows are lines between pairs of points."""
+    lines = shapely.linestrings(np.stack([starts, ends], axis=1))
+    return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=lines, crs=crs)

@@ -1,5 +1,8 @@
 """The checks that every point analysis starts with."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 
@@ -13,8 +16,10 @@ from findspot.core.errors import (
     naming_rows,
 )
 from findspot.core.notes import inform, set_aside, warn
-from findspot.core.selection import find_label
+from findspot.core.selection import check_labels, find_label
 from findspot.regions.region import Region
+
+ALL = "(all)"
 
 
 def inside(frame: gpd.GeoDataFrame, region: Region | None, dimensions: int = 2) -> gpd.GeoDataFrame:
@@ -24,10 +29,12 @@ def inside(frame: gpd.GeoDataFrame, region: Region | None, dimensions: int = 2) 
         return frame
     contained = region.contains(coordinates)
     if not contained.any():
+        swapped = region.contains(coordinates[:, 1::-1]).mean() > 0.5 and dimensions == 2
+        hint = " They would fit with x and y swapped." if swapped else ""
         raise EmptyBoundaryError(
             f"The boundary contains none of the {counted(len(frame), 'point')}. It spans "
             f"{_span(region.outline.bounds)}, and they span {_span(frame.total_bounds)}. "
-            f"Check {'`z_range`, ' if dimensions == 3 else ''}`x`, `y` and `crs`."
+            f"Check {'`z_range`, ' if dimensions == 3 else ''}`x`, `y` and `crs`.{hint}"
         )
     if region.is_hull:
         warn(
@@ -64,10 +71,28 @@ def check_pattern(frame: gpd.GeoDataFrame, k: int, dimensions: int = 2) -> np.nd
     return coordinates
 
 
+def check_types(data: gpd.GeoDataFrame, settings: Any) -> None:
+    """Refuse a type that no stratum has."""
+    groups = getattr(settings, "groups", None)
+    grouped = (
+        [name for names in groups.values() for name in names] if isinstance(groups, dict) else []
+    )
+    if settings.type:
+        check_labels(data, settings.type, [*settings.types, *grouped])
+
+
+def is_among(codes: np.ndarray, types: list[str], wanted: Iterable[str]) -> np.ndarray:
+    """Which points are of any of the wanted types."""
+    found = (find_label(types, name) for name in wanted)
+    return np.isin(codes, [code for code in found if code is not None])
+
+
 def of_types(
-    frame: gpd.GeoDataFrame, column: str, wanted: list[str]
+    frame: gpd.GeoDataFrame, column: str | None, wanted: list[str]
 ) -> tuple[gpd.GeoDataFrame, np.ndarray, list[str]]:
     """The points of the wanted types (all, if none is named), their codes and the types' names."""
+    if column is None:
+        return frame, np.zeros(len(frame), dtype=np.int64), [ALL]
     frame, labels = with_classes(frame, column)
     present = list(labels.categories)
     if not wanted:

@@ -15,10 +15,9 @@ from findspot.core.coordinates import spatial_order, with_heights
 from findspot.core.errors import FindspotError, TooLittleDataError, listing
 from findspot.core.notes import warn
 from findspot.core.randomness import Stream
-from findspot.core.selection import check_labels
 from findspot.core.significance import holm, monte_carlo_p, ratio
 from findspot.points.neighbours import Votes, neighbour_votes
-from findspot.points.pattern import check_pattern, inside, of_types
+from findspot.points.pattern import check_pattern, check_types, inside, of_types
 from findspot.points.subdivisions import subdivide
 from findspot.regions.region import Region
 from findspot.regions.weights import inside_shares
@@ -98,11 +97,7 @@ class _Test:
         return summary, neighbourhood, null
 
 
-def _check_types(data: gpd.GeoDataFrame, settings: Segregation) -> None:
-    check_labels(data, settings.type, settings.types)
-
-
-@analysis(split=subdivide, check=_check_types)
+@analysis(split=subdivide, check=check_types)
 def segregation(task: Task, settings: Segregation) -> Part:
     """Test whether the k-th neighbours of points tend to be of their own type.
 

@@ -18,11 +18,9 @@ _MARKS = (
 def read_text(path: Path, encoding: str | None = None) -> str:
     """Decode a file. A legacy code page can only be guessed, so the guess is reported."""
     content = path.read_bytes()
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise FindspotError("This is a workbook or an archive, not text. Save the table as CSV.")
     encoding = encoding or _detect(content)
     try:
-        return content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+        return content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
     except LookupError:
         raise FindspotError(f"`encoding: {encoding}` is not known. Try cp1252 or utf-8.") from None
     except UnicodeDecodeError as error:
@@ -39,8 +37,10 @@ def _detect(content: bytes) -> str:
     start = content[:4096]
     if start.count(0) > len(start) / 5:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if 0 in start.rstrip(b"\0"):
+        raise FindspotError("This is not text, or a format that findspot reads. Save it as CSV.")
     try:
-        content.decode("utf-8")
+        content.isascii() or content.decode("utf-8")
     except UnicodeDecodeError:
         encoding = _guess_code_page(content)
         warn(f"The file is not UTF-8, and was read as {encoding}. If not, set `encoding:`.")

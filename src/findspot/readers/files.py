@@ -1,7 +1,5 @@
 """Reading any supported file as points, cells, polygons or a boundary."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +10,23 @@ import shapely
 from findspot.core.columns import classes, find_column, numbers
 from findspot.core.coordinates import point_coordinates
 from findspot.core.errors import FindspotError, naming_rows
-from findspot.core.notes import warn
-from findspot.core.projection import aligned, check_distortion, parse_crs, projected
+from findspot.core.notes import inform, set_aside, warn
 from findspot.core.selection import select
-from findspot.core.text import fold
 from findspot.lattices.cells import square_cells
-from findspot.readers.layers import LAYER_SUFFIXES, read_layer
-from findspot.readers.tables import read_table
-from findspot.regions.boundaries import boundary
+from findspot.readers.formats import INSTRUMENTS, format_of
+from findspot.readers.instruments import read_instrument
+from findspot.readers.joining import join_table
+from findspot.readers.layers import read_layer
+from findspot.readers.limits import check_size, naming
+from findspot.readers.placing import Setting, in_own_units, into_study, marked
+from findspot.readers.plausibility import check_plausible
+from findspot.readers.tables import read_placed_table
+from findspot.regions.boundaries import boundary, outline_of_lines
 from findspot.regions.polygons import from_rings, valid_polygons
 from findspot.study.messages import validated
 from findspot.study.sources import DataOptions, FileOptions, OutlineOptions
+
+_NO_STUDY = Setting()
 
 
 def read_points(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
@@ -30,8 +34,8 @@ def read_points(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
 
     The options are those of a study's data set. The index is the row number in the file.
     """
-    frame = read_data(Path(path), validated(DataOptions, options))
-    with _naming(Path(path)):
+    frame = read_data(Path(path), validated(DataOptions, {"geometry": "points"} | options))
+    with naming(Path(path)):
         point_coordinates(frame)
     return frame
 
@@ -41,8 +45,8 @@ def read_polygons(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
 
     The options are those of a study's data set. Invalid polygons are repaired, with a warning.
     """
-    frame = read_data(Path(path), validated(DataOptions, options))
-    with _naming(Path(path)):
+    frame = read_data(Path(path), validated(DataOptions, {"geometry": "polygons"} | options))
+    with naming(Path(path)):
         return valid_polygons(frame)
 
 
@@ -60,15 +64,24 @@ def read_boundary(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
     return boundary(read_outline(Path(path), settings, hull="hull" in shaping), **shaping)
 
 
-def read_data(path: Path, options: DataOptions, study_crs: str | None = None) -> gpd.GeoDataFrame:
+def read_data(path: Path, options: DataOptions, setting: Setting = _NO_STUDY) -> gpd.GeoDataFrame:
     """Read a data set, in the study's system."""
-    with _naming(path):
-        frame = _read(path, options, study_crs)
-        if options.z:
-            frame = _with_heights(frame, numbers(frame, options.z, options.decimal))
-        if (shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any():
-            frame = valid_polygons(frame)
-        return into_study_crs(shaped(frame, options), study_crs)
+    with naming(path):
+        frame = _one_kind(_read(path, options, setting, outline=False), options.geometry)
+        frame.attrs["source"] = path.name
+    frame = joined(frame, options)
+    with naming(path):
+        frame = select(frame, options.where)
+        if options.z or options.depth:
+            frame = _with_heights(frame, options)
+        check_plausible(frame, options)
+        frame = in_own_units(shaped(frame, options), options.units, options.z_units, setting)
+        return into_study(frame, setting)
+
+
+def joined(frame: gpd.GeoDataFrame, options: DataOptions) -> gpd.GeoDataFrame:
+    """Add the columns of the table that `join` names."""
+    return frame if options.join is None else join_table(frame, **options.join.model_dump())
 
 
 def shaped(frame: gpd.GeoDataFrame, options: DataOptions) -> gpd.GeoDataFrame:
@@ -76,77 +89,87 @@ def shaped(frame: gpd.GeoDataFrame, options: DataOptions) -> gpd.GeoDataFrame:
     if options.cell:
         frame = square_cells(frame, options.cell, options.anchor)
     if options.label:
-        frame = frame.copy()
+        frame = frame.copy(deep=False)
         frame.attrs["label"] = find_column(frame, options.label)
     return frame
 
 
 def read_outline(
-    path: Path, options: OutlineOptions, study_crs: str | None = None, hull: bool = False
+    path: Path, options: OutlineOptions, setting: Setting = _NO_STUDY, hull: bool = False
 ) -> gpd.GeoDataFrame:
     """Read the shapes of a boundary, in the study's system. Points are vertices, in order."""
-    with _naming(path):
-        frame = _read(path, options, study_crs)
-        if not hull and (frame.geom_type == "Point").all():
-            outline = from_rings(_rings(frame, options.ring))
-            frame = gpd.GeoDataFrame(geometry=[outline], crs=frame.crs)
-        return into_study_crs(frame, study_crs)
+    with naming(path):
+        frame = select(_read(path, options, setting, outline=not hull), options.where)
+        check_plausible(frame, options)
+        dimensions = shapely.get_dimensions(frame.geometry.to_numpy())
+        shapes = frame.geometry.to_numpy()
+        if not hull and not dimensions.any():
+            shapes = [from_rings(_rings(frame, options.ring))]
+        elif not hull and (dimensions < 2).any():
+            set_aside(frame, dimensions == 0, "a point, not part of an outline")
+            lines = [outline_of_lines(shapes[dimensions == 1])] if (dimensions == 1).any() else []
+            shapes = [*lines, *shapes[dimensions == 2]]
+        if isinstance(shapes, list):
+            attrs, frame = frame.attrs, gpd.GeoDataFrame(geometry=shapes, crs=frame.crs)
+            frame.attrs = attrs
+        return into_study(in_own_units(frame, options.units, None, setting), setting)
 
 
-def into_study_crs(frame: gpd.GeoDataFrame, study_crs: str | None) -> gpd.GeoDataFrame:
-    """Project a frame to the study's system, and out of degrees whatever that is."""
-    target = parse_crs(study_crs)
-    if target is not None and frame.crs is None:
-        raise FindspotError(
-            "A local grid cannot be placed in the study's coordinate system. "
-            "Remove `crs: local` here, or make the whole study local."
-        )
-    if study_crs is not None and (target is None or not target.is_geographic):
-        frame = aligned(frame, target)
-    frame = projected(frame)
-    check_distortion(frame)
-    return frame
-
-
-def _read(path: Path, options: FileOptions, study_crs: str | None) -> gpd.GeoDataFrame:
-    """The chosen rows, marked with the system that they are in."""
-    if not path.is_file():
-        raise FindspotError("There is no such file. Check the path.")
-    if path.suffix.lower() in LAYER_SUFFIXES:
-        if options.x:
-            raise FindspotError("A GIS layer has its own coordinates. Remove `x` and `y`.")
+def _read(path: Path, options: FileOptions, setting: Setting, outline: bool) -> gpd.GeoDataFrame:
+    """The rows that have a position, marked with the system that they are in."""
+    check_size(path)
+    kind = format_of(path)
+    if kind in ("layer", *INSTRUMENTS) and (options.x or options.grid_reference or options.sheet):
+        raise FindspotError("This file has its own coordinates. Remove `x`, `y` and `sheet`.")
+    if kind != "nmea" and (options.average or options.quality):
+        raise FindspotError("`average` and `quality` apply only to a file of NMEA sentences.")
+    if options.layer and kind not in ("layer", "log"):
+        raise FindspotError("This file has no layers. Remove `layer`; a workbook takes `sheet`.")
+    if kind == "layer":
         frame = read_layer(path, options)
+    elif kind in INSTRUMENTS:
+        frame = read_instrument(path, kind, options, outline)
     else:
-        frame = read_table(path, options)
+        frame = read_placed_table(path, options)
     if frame.empty:
         raise FindspotError("It has no rows with a position.")
-    frame = select(frame, options.where)
-    if options.crs is not None:
-        return frame.set_crs(parse_crs(options.crs), allow_override=True)
-    if frame.crs is not None:
+    return marked(frame, options, setting)
+
+
+def _one_kind(frame: gpd.GeoDataFrame, wanted: str | None) -> gpd.GeoDataFrame:
+    """Points alone, or valid polygons alone. A closed line is a polygon."""
+    geometry = frame.geometry.to_numpy().copy()
+    dimensions = shapely.get_dimensions(geometry)
+    if not dimensions.any():
         return frame
-    assumed = parse_crs(study_crs)
-    if _named_as_degrees(frame, options) and not (assumed and assumed.is_geographic):
-        warn(f"{options.x} and {options.y} are taken as WGS 84 degrees. If not, set `crs:`.")
-        assumed = parse_crs(4326)
-    return frame.set_crs(assumed)
+    if (dimensions == 0).any():
+        if wanted is None:
+            raise FindspotError(
+                "The layer mixes points with other shapes. Add `geometry: points` or "
+                "`geometry: polygons`."
+            )
+        if wanted == "points":
+            return set_aside(frame, dimensions > 0, "not a point")
+    closed = (dimensions == 1) & shapely.is_closed(geometry)
+    closed &= shapely.get_num_coordinates(geometry) > 3
+    if closed.any():
+        inform(f"{closed.sum():,} closed lines were read as polygons.")
+        geometry[closed] = [outline_of_lines(np.array([line])) for line in geometry[closed]]
+        frame = frame.set_geometry(gpd.array.from_shapely(geometry, frame.crs))
+    areal = closed | (dimensions == 2)
+    return valid_polygons(set_aside(frame, ~areal, "not a polygon")) if areal.any() else frame
 
 
-def _named_as_degrees(frame: gpd.GeoDataFrame, options: FileOptions) -> bool:
-    x, y = (fold(name).replace("_", " ").split(" ") for name in (options.x, options.y))
-    longitude, latitude = {"lon", "long", "lng", "longitude"}, {"lat", "latitude"}
-    if latitude & set(x) and longitude & set(y):
-        raise FindspotError("`x` must be the longitude and `y` the latitude. Swap them.")
-    in_range = np.abs(frame.total_bounds).max() <= 360
-    return bool(longitude & set(x) and latitude & set(y) and in_range)
-
-
-def _with_heights(frame: gpd.GeoDataFrame, heights: np.ndarray) -> gpd.GeoDataFrame:
+def _with_heights(frame: gpd.GeoDataFrame, options: DataOptions) -> gpd.GeoDataFrame:
+    heights = numbers(frame, options.z or options.depth or "", options.decimal)
+    if options.depth:
+        if (heights < 0).sum() > len(heights) / 2:
+            warn(f"Most of {options.depth} is negative, so above the datum. For heights, use `z`.")
+        heights = np.round(options.datum - heights, 12)
     missing = np.isnan(heights)
     if missing.any():
         warn(f"Some points have no height ({naming_rows(frame.index[missing])}).")
-    flat = point_coordinates(frame)
-    points = shapely.points(np.column_stack([flat, heights]))
+    points = shapely.points(np.column_stack([point_coordinates(frame), heights]))
     return frame.set_geometry(gpd.array.from_shapely(points, frame.crs))
 
 
@@ -159,14 +182,3 @@ def _rings(frame: gpd.GeoDataFrame, ring: str | None) -> list[np.ndarray]:
         rows = naming_rows(frame.index[codes < 0])
         raise FindspotError(f"A vertex has no {ring} ({rows}). Fill it in.")
     return [vertices[codes == code] for code in np.unique(codes)]
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    """Put the file's name in front of any error."""
-    try:
-        yield
-    except FindspotError as error:
-        raise type(error)(f"{path.name}: {error}") from None
-    except OSError as error:
-        raise FindspotError(f"{path.name}: {error.strerror or error}.") from None

@@ -1,7 +1,6 @@
-"""Tables of coordinates to points."""
+"""Tables, and tables of coordinates as points."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Sequence
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,67 +9,78 @@ import pandas as pd
 
 from findspot.core.columns import find_column, numbers
 from findspot.core.errors import FindspotError
-from findspot.core.notes import set_aside
-from findspot.core.numbers import decimal_marks, is_missing, parse_numbers
+from findspot.core.notes import inform, set_aside
+from findspot.core.numbers import decimal_marks
+from findspot.readers import large
+from findspot.readers.antana import parse_antana
+from findspot.readers.columns import typed_table
 from findspot.readers.delimited import parse_delimited
 from findspot.readers.encoding import read_text
-from findspot.study.sources import FileOptions
+from findspot.readers.formats import format_of
+from findspot.readers.national_grid import BRITISH_NATIONAL_GRID, parse_references
+from findspot.readers.workbooks import parse_workbook
+from findspot.study.sources import FileOptions, TableOptions
 
-# Leading zeros, more digits than a float holds, and grid squares such as 12E4.
-_IDENTIFIER = re.compile(r"0\d.*|\+?\d{16,}|\d+[eE]\d+")
+
+def read_table(
+    path: Path, options: TableOptions, wanted: Sequence[str] = (), as_text: str | None = None
+) -> tuple[pd.DataFrame, str | None]:
+    """Read text or a workbook, indexed by row number. Returns its decimal mark too, if known."""
+    kind, cells = format_of(path), None
+    if kind == "workbook":
+        cells = parse_workbook(path, options.sheet, wanted, as_text)
+    elif options.sheet:
+        raise FindspotError("`sheet` applies only to a workbook. Remove it.")
+    elif kind == "antana":
+        return parse_antana(path, options.encoding), "."
+    else:
+        text = read_text(path, options.encoding)
+        if len(text) > large.SMALLEST and options.decimal is None:
+            cells = large.parse_large(text, wanted, as_text)
+        cells = parse_delimited(text, wanted) if cells is None else cells
+    return typed_table(cells, options.decimal, as_text)
 
 
-def read_table(path: Path, options: FileOptions) -> gpd.GeoDataFrame:
-    """Read delimited text as points, with each column as numbers if it can be."""
-    axes = [name for name in (options.x, options.y) if name]
-    texts = parse_delimited(read_text(path, options.encoding), axes)
-    if not axes:
-        raise FindspotError(
-            f"Name the coordinate columns with `x:` and `y:`. There are: {', '.join(texts)}."
-        )
-    axes = [find_column(texts, name) for name in axes]
-    unplaced = np.any([texts[name].map(is_missing).to_numpy(bool) for name in axes], axis=0)
-    texts = set_aside(texts, unplaced, "no position")
-    marks = {name: decimal_marks(texts[name].unique()) for name in texts}
-    decimal = options.decimal or _decimal_mark(marks.values())
-    label = getattr(options, "label", None)
-    as_text = find_column(texts, label) if label else None
-    table = pd.DataFrame(
-        {
-            name: _typed(texts[name], set() if name == as_text else marks[name], decimal)
-            for name in texts
-        }
+def read_placed_table(path: Path, options: FileOptions) -> gpd.GeoDataFrame:
+    """Read a table as points. Rows with no position are set aside."""
+    wanted = [name for name in (options.x, options.y, options.grid_reference) if name]
+    table, decimal = read_table(path, options, wanted, getattr(options, "label", None))
+    inform(f"Read {len(table):,} rows.", read=len(table))
+    crs = None
+    if options.grid_reference:
+        (x, y), crs = parse_references(table, options.grid_reference), BRITISH_NATIONAL_GRID
+    else:
+        axes = [find_column(table, name) for name in wanted or table.attrs.get("axes", [])]
+        if not axes:
+            raise FindspotError(
+                f"Name the coordinate columns with `x:` and `y:`. There are: {', '.join(table)}."
+            )
+        table = set_aside(table, _remarks(table, axes), "a remark or total, not a record")
+        heights = [getattr(options, key, None) for key in ("z", "depth")]
+        for name in [*axes, *(find_column(table, name) for name in heights if name)]:
+            table[name] = numbers(table, name, decimal)
+        x, y = (table[name].to_numpy() for name in axes)
+    placed = np.isfinite(x) & np.isfinite(y)
+    frame = gpd.GeoDataFrame(
+        set_aside(table, ~placed, "no position"),
+        geometry=gpd.points_from_xy(x[placed], y[placed]),
+        crs=crs,
     )
-    for name in axes:
-        table[name] = numbers(table, name, decimal)
-    return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table[axes[0]], table[axes[1]]))
+    frame.attrs = {key: value for key, value in table.attrs.items() if key == "label"}
+    return frame
 
 
-def _decimal_mark(marks: Collection[set[str]]) -> str | None:
-    """The file's decimal mark, if its columns agree on one."""
-    certain = {mark for possible in marks if len(possible) == 1 for mark in possible}
-    return certain.pop() if len(certain) == 1 else None
-
-
-def _typed(texts: pd.Series, marks: set[str], decimal: str | None) -> pd.Series:
-    """A column as numbers, unless that would lose something that was typed."""
-    as_text = texts.where(texts != "")
-    spellings = pd.Series(texts.unique())
-    if not marks or any(map(_IDENTIFIER.fullmatch, spellings.tolist())):
-        return as_text
-    mark = next(iter(marks)) if len(marks) == 1 else decimal
-    values, unreadable = parse_numbers(texts, mark)
-    if unreadable.any() or np.isnan(values).all():
-        return as_text
-    # 1.1 beside 1.10 is more likely two codes than one measurement.
-    decimals = spellings[spellings.str.contains(mark or ".", regex=False)]
-    distinct, _ = parse_numbers(decimals, mark)
-    if (
-        len(decimals) < 100
-        and len(np.unique(np.abs(distinct))) < decimals.str.lstrip("+-").nunique()
-    ):
-        return as_text
-    whole = decimals.empty and bool(
-        np.all(values == np.round(values)) and abs(values).max() < 2**53
-    )
-    return pd.Series(values.astype(np.int64) if whole else values, index=texts.index)
+def _remarks(table: pd.DataFrame, axes: list[str]) -> np.ndarray:
+    """Rows at the top or foot that hold words and no coordinate, such as units or a footnote."""
+    if all(table[name].dtype.kind in "if" for name in axes):
+        return np.zeros(len(table), dtype=bool)
+    texts = table[axes].astype("str").fillna("")
+    numeric = texts.map(lambda text: any(map(str.isdigit, text)) and bool(decimal_marks([text])))
+    records = np.flatnonzero(numeric.any(axis=1))
+    place = np.arange(len(table))
+    if not len(records):
+        return place < 0
+    # A mistyped coordinate, such as 12,3a, must still stop the run.
+    mistyped = texts.map(lambda text: text[:1].isdigit()).all(axis=1).to_numpy(bool)
+    worded = texts.ne("").any(axis=1).to_numpy(bool)
+    return ((place < records[0]) | (place > records[-1])) & worded & ~mistyped

@@ -10,7 +10,14 @@ import shapely
 from findspot.core.coordinates import with_geometry
 from findspot.core.errors import FindspotError
 from findspot.core.projection import aligned, parse_crs, projected
-from findspot.regions.polygons import dissolve, from_rings, polygonal, valid_polygons
+from findspot.regions.polygons import (
+    clipped,
+    dissolve,
+    from_rings,
+    polygonal,
+    valid_polygons,
+    valid_units,
+)
 from findspot.regions.region import Level, Region
 
 
@@ -67,6 +74,12 @@ def stack(levels: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
     return Region.stacked(joined, regions[0].crs, any(one.is_hull for one in regions)).to_frame()
 
 
+def clip(frame: gpd.GeoDataFrame, outline: Any) -> gpd.GeoDataFrame:
+    """Cut points or polygons to a boundary. Rows left wholly outside are reported."""
+    region = as_region(aligned(as_frame(outline), frame.crs))
+    return clipped(valid_units(frame), region.outline)
+
+
 def as_frame(source: Any, crs: Any = None) -> gpd.GeoDataFrame:
     """Accept any of the forms that `boundary` does. `crs` applies if the source has none."""
     if isinstance(source, gpd.GeoSeries):
@@ -87,7 +100,7 @@ def as_region(frame: gpd.GeoDataFrame) -> Region:
             "`hull: concave`, or name a data set of polygons or cells."
         )
     if len(frame) and (dimensions == 1).all():
-        return Region.stacked([Level(_from_lines(frame))], frame.crs)
+        return Region.stacked([Level(outline_of_lines(frame.geometry.to_numpy()))], frame.crs)
     frame = valid_polygons(frame)
     is_hull = "is_hull" in frame and bool(frame["is_hull"].any())
     if "z_bottom" in frame and "z_top" in frame:
@@ -120,8 +133,9 @@ def _from_numbers(source: Any) -> shapely.Geometry:
     return shapely.box(west, south, east, north)
 
 
-def _from_lines(frame: gpd.GeoDataFrame) -> shapely.MultiPolygon:
-    pieces = shapely.get_parts(shapely.force_2d(frame.geometry.to_numpy()))
+def outline_of_lines(geometry: np.ndarray) -> shapely.MultiPolygon:
+    """The area that closed lines, or lines that meet end to end, enclose."""
+    pieces = shapely.get_parts(shapely.force_2d(geometry))
     closed = shapely.is_closed(pieces)
     joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces[~closed])))
     lines = [*pieces[closed], *(line for line in joined if not line.is_empty)]

@@ -133,3 +133,60 @@ def _segments(offset: float, rim: float, height: float) -> float:
         - offset * atan2(height, half) * (rim * rim / 6 + 1 / 3)
         + atan2(offset * height, half) / 3
     )
+
+
+@njit(cache=True, nogil=True)
+def circle_pairs(
+    centres: np.ndarray,
+    starts: np.ndarray,
+    stops: np.ndarray,
+    targets: np.ndarray,
+    edges: np.ndarray,
+    radii: np.ndarray,
+    nodes: int,
+    reach: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sum Ripley's isotropic weights over the pairs within reach, each centre's own included.
+
+    A pair's weight is the whole circle through it over the arc that is inside, and at most 100.
+    The sums are by the first of `radii` that holds the pair, and shared between equal steps.
+    """
+    by_radius, by_step = np.zeros(len(radii) + 1), np.zeros(nodes + 2)
+    near = np.empty((len(edges), 4))
+    xs, ys, scale = targets[0], targets[1], nodes / reach
+    # A table of radii by step saves searching them.
+    table = np.searchsorted(radii, (np.arange(nodes + 2) - 0.5) / scale)
+    for i in range(len(centres)):
+        x, y = centres[i, 0], centres[i, 1]
+        angle, count = edges_in_reach(x, y, reach, edges, near)
+        ordered = near[np.argsort(near[:count, 3])]
+        whole = np.array([_subtended(edge[0], edge[1], edge[2]) for edge in ordered])
+        for run in range(starts.shape[1]):
+            for j in range(starts[i, run], stops[i, run]):
+                distance = sqrt((xs[j] - x) ** 2 + (ys[j] - y) ** 2)
+                if distance > reach:
+                    continue
+                arc = _arc(angle, distance, ordered, whole) if distance > radii[0] else 2 * pi
+                weight = 2 * pi / min(max(arc, 2 * pi / 100), 2 * pi)
+                step = int(distance * scale)
+                place, beyond = table[step], distance * scale - step
+                while place < len(radii) and distance > radii[place]:
+                    place += 1
+                by_radius[place] += weight
+                by_step[step] += weight * (1 - beyond)
+                by_step[step + 1] += weight * beyond
+    return by_radius[:-1], by_step[:-1]
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _arc(angle: float, radius: float, near: np.ndarray, whole: np.ndarray) -> float:
+    """The angle of a circle that is inside, given the edges nearest first."""
+    for e in range(len(near)):
+        if near[e, 3] >= radius:
+            break
+        half = sqrt(max(radius * radius - near[e, 0] * near[e, 0], 0.0))
+        if near[e, 1] >= -half and near[e, 2] <= half:
+            angle -= whole[e]
+        else:
+            angle -= _subtended(near[e, 0], max(near[e, 1], -half), min(near[e, 2], half))
+    return angle

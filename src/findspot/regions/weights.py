@@ -1,6 +1,7 @@
 """Edge weights: how much of the space round a point was excavated."""
 
 import numpy as np
+from scipy.special import owens_t
 
 from findspot.core.parallel import blocks, threaded_map
 from findspot.regions import kernels
@@ -43,3 +44,29 @@ def reaches_edge(region: Region, points: np.ndarray, radii: np.ndarray) -> np.nd
         between = (points[:, 2] - radii >= level.bottom) & (points[:, 2] + radii <= level.top)
         clear[between] |= distance_to_edge(level, points[between]) >= radii[between]
     return ~clear
+
+
+def gaussian_shares(level: Level, points: np.ndarray, sigma: float) -> np.ndarray:
+    """The exact share of a Gaussian kernel round each point that lies in an outline.
+
+    Owen's T is the kernel's mass beyond a line and within an angle, which each edge cuts off.
+    """
+    shares = np.ones(len(points))
+    reach = 7 * sigma
+    near = np.flatnonzero(distance_to_edge(level, points) < reach)
+    along = level.edges[:, 2:] - level.edges[:, :2]
+    length = np.hypot(*along.T)
+    east, north = along.T / length
+    for block in blocks(len(near), 500_000 // len(along)):
+        x, y = (level.edges[:, :2] - points[near[block], None]).transpose(2, 0, 1)
+        offset, start = x * north - y * east, x * east + y * north
+        end = start + length
+        angles = np.arctan2(offset * length, offset**2 + start * end) * (offset != 0)
+        mass = angles / (2 * np.pi)
+        cut = (offset != 0) & (np.hypot(offset, np.maximum(np.maximum(start, -end), 0)) < reach)
+        depth = offset[cut] / sigma
+        mass[cut] -= owens_t(depth, end[cut] / offset[cut]) - owens_t(
+            depth, start[cut] / offset[cut]
+        )
+        shares[near[block]] = mass.sum(axis=1)
+    return shares

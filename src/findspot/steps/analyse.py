@@ -1,27 +1,47 @@
 """The step that runs a method, through the same function that the library offers."""
 
+import pickle
 from pathlib import Path
 from typing import Any
 
 import findspot
+from findspot.core import sharing
 from findspot.core.notes import collecting
 from findspot.steps.jobs import Order
-from findspot.steps.store import keep, needed
+from findspot.steps.store import keep, load
 from findspot.study.methods import METHODS
 
 
 def analyse(order: Order, target: Path) -> None:
-    """Put the named data sets, boundaries and results in place of their names, and call it."""
+    """Put the named data sets, boundaries and results in place of their names, and call it.
+
+    A job that is one share of an analysis stores only its pieces, for the last job to use.
+    """
     method, options = order.settings["method"], dict(order.settings["options"])
+    shares = [load(path) for role, path in order.inputs.items() if role.startswith("share:")]
+    inputs = {
+        role: load(path).value
+        for role, path in order.inputs.items()
+        if not role.startswith("share:")
+    }
     for key, section in METHODS[method].settings.reference_fields().items():
         if options.get(key):
-            options[key] = _fetch(order, section, options[key])
-    with collecting():
-        result = getattr(findspot, method)(options.pop("data", None), name=order.name, **options)
-    keep(order, target, result, result.notes)
+            options[key] = _fetch(inputs, section, options[key])
+    number, count = order.settings.get("share", (None, 1))
+    work = sharing.Work(number, count, {key: one for share in shares for key, one in share.items()})
+    with collecting(), sharing.taking_part(work):
+        function = getattr(findspot, method)
+        result = function(options.pop("data", None), name=order.settings["stream"], **options)
+    if number is not None:
+        target.write_bytes(pickle.dumps(work.pieces))
+        return
+    captions = {
+        role: getattr(value, "attrs", {}).get("caption", "") for role, value in inputs.items()
+    }
+    keep(order, target, result, result.notes, **captions)
 
 
-def _fetch(order: Order, section: str, names: str | list[str]) -> Any:
+def _fetch(inputs: dict[str, Any], section: str, names: str | list[str]) -> Any:
     if isinstance(names, str):
-        return needed(order, section, names)
-    return {name: needed(order, section, name) for name in names}
+        return inputs[f"{section}:{names}"]
+    return {name: inputs[f"{section}:{name}"] for name in names}

@@ -13,11 +13,14 @@ from findspot.study.model import Figures
 
 def draw(order: Order, target: Path) -> None:
     """Write `figures/`, and any warnings for the end of the run."""
-    result, sheet = load(order.inputs["result"]).value, Sheet(**order.settings["sheet"])
+    product = load(order.inputs["result"])
+    # A caption in the study file overrides one that was captured with the data.
+    captions = (text or product.captions.get(role) for role, text in order.settings["captions"])
+    sheet = Sheet(captions=list(dict.fromkeys(filter(None, captions))), **order.settings["sheet"])
     settings = Figures.model_validate(order.settings["figures"])
     (target / "figures").mkdir(parents=True)
     with collecting() as notes, styled():
-        for ending, figure in figures_of(result, sheet):
+        for ending, figure in figures_of(product.value, sheet):
             save(figure, target / "figures", order.name + ending, settings)
     warnings = [(order.name, str(note)) for note in notes]
     (target / ".warnings").write_text(json.dumps(warnings), encoding="ascii")

@@ -10,9 +10,9 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from findspot.core.files import PACKAGE
 from findspot.core.versions import package_versions
 
-PACKAGE = Path(__file__).parents[1]
 # The code that only some steps run. A change to any other code reruns every job.
 _SPECIAL_CODE = {
     "figures": ("draw", "report"),
@@ -20,6 +20,8 @@ _SPECIAL_CODE = {
     "report": ("report",),
     "archives": ("archive",),
     "cli": (),
+    "devices": (),
+    "drafting": (),
     "demonstration": (),
     "workflow": (),
 }
@@ -40,6 +42,7 @@ class Job:
     settings: dict[str, Any]
     needs: dict[str, Job] = field(default_factory=dict)
     files: tuple[Path, ...] = ()
+    stamps: list[list[int]] = field(default_factory=list)
 
     @property
     def code(self) -> str:
@@ -49,7 +52,7 @@ class Job:
     @cached_property
     def id(self) -> str:
         """A name that is safe as a wildcard and in a command."""
-        files = [(str(path), *_stamp(path)) for path in self.files]
+        files = [[str(path) for path in self.files], self.stamps]
         needs = {role: job.id for role, job in self.needs.items()}
         key = _digest([self.step, self.name, self.settings, self.code, needs, files])
         return f"{re.sub(r'[^A-Za-z0-9]+', '_', self.name)[:40]}-{key}"
@@ -92,11 +95,12 @@ class Order:
     output: str
 
 
-def _stamp(path: Path) -> tuple[int, ...]:
+def stamp(path: Path) -> list[int]:
+    """What shows that a file has changed, without reading it."""
     if not path.exists():
-        return ()
+        return []
     status = path.stat()
-    return status.st_size, status.st_mtime_ns
+    return [status.st_size, status.st_mtime_ns]
 
 
 def _digest(value: Any) -> str:

@@ -8,24 +8,23 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from findspot.core.errors import FindspotError
-from findspot.core.files import remove, write_text
+from findspot.core.files import bundled, remove, write_text
 from findspot.steps import status
+from findspot.steps.capture import ensure_log
 from findspot.steps.failures import Failure, describe, failures_of, missing_results
-from findspot.steps.jobs import PACKAGE, Job
+from findspot.steps.jobs import Job
 from findspot.steps.locking import hold_lock
 from findspot.steps.plan import Plan
 from findspot.steps.publish import MARKER, PREVIOUS, Manifest, is_published
 
 LOG = "snakemake.log"
 _LINES_OF_LOG = 12
-
-
-def bundled(name: str) -> Path:
-    """A folder that the wheel carries, and that a checkout keeps at its top."""
-    return PACKAGE / name if (PACKAGE / name).is_dir() else PACKAGE.parents[1] / name
+_QUERIES = {
+    *("-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--lint", "--summary"),
+    *("-S", "--list-rules", "--list", "-l", "--help", "-h", "--version", "--unlock"),
+}
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,11 @@ class Options:
     cores: int | None = None
     arguments: Sequence[str] = ()
     verbose: bool = False
+
+    @property
+    def query(self) -> bool:
+        """Whether Snakemake is asked only to describe the work."""
+        return bool(_QUERIES.intersection(self.arguments))
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,10 @@ def launch(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> Outco
     lock = hold_lock(plan.out)
     try:
         remove(plan.work / status.FOLDER)
+        if not options.query:
+            # The capture rule has no keyboard, so the session is held here if it can be.
+            for log, job in plan.captures.items():
+                ensure_log(log, job.settings["options"], interactive=True)
         succeeded = is_published(plan) and not options.arguments
         if not succeeded:
             remove(plan.work / LOG)
@@ -105,7 +113,12 @@ def _command(plan: Plan, options: Options) -> list[str]:
     write_text(config, json.dumps(settings | {"failures": plan.failures}))
     return [
         *(sys.executable, "-P", "-m", "findspot.steps.engine"),
-        *("--snakefile", str(bundled("workflow") / "Snakefile"), "--configfile", str(config)),
+        *(
+            "--snakefile",
+            str(bundled("workflow", "workflow") / "Snakefile"),
+            "--configfile",
+            str(config),
+        ),
         *("--cores", str(options.cores or "all"), "--scheduler", "greedy"),
         *("--keep-going", "--rerun-incomplete", "--nolock"),
         *options.arguments,
@@ -114,7 +127,7 @@ def _command(plan: Plan, options: Options) -> list[str]:
 
 def _snakemake(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> bool:
     with (plan.work / LOG).open("ab") as log:
-        output = None if options.verbose else log
+        output = None if options.verbose or options.query else log
         process = subprocess.Popen(
             _command(plan, options),
             stdin=subprocess.PIPE,

@@ -1,18 +1,21 @@
 """The jobs that a study needs. Planning opens no data, and imports nothing heavy."""
 
+import json
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from findspot.core.files import with_sidecars
-from findspot.steps.jobs import Job
+from findspot.steps.jobs import Job, stamp
 from findspot.study.base import RandomAnalysis, Section, Settings
 from findspot.study.methods import METHODS
 from findspot.study.model import Study
+from findspot.study.sources import Source
 
 WORK_FOLDER = ".findspot"
-_DRAWING_ONLY = {"title", "caption", "scale"}
+_NOT_IN_RESULTS = {"title", "caption", "scale", "jobs"}
 Key = tuple[Section, str]
 
 
@@ -40,6 +43,17 @@ class Plan:
         return {job.id: job for job in _with_needs([self.publish])}
 
     @cached_property
+    def captures(self) -> dict[Path, Job]:
+        """The jobs that record logs, by the log. A log itself is never a job's output."""
+        jobs: dict[Path, Job] = {}
+        for (section, name), entry in self._entries.items():
+            if isinstance(entry, Source) and entry.file and entry.capture:
+                log = self.study.locate(entry.file)
+                settings = {"log": str(log), "options": entry.capture.model_dump(mode="json")}
+                jobs.setdefault(log, Job("capture", "capture", section, name, settings))
+        return jobs
+
+    @cached_property
     def input_files(self) -> list[Path]:
         """Every file that the study reads."""
         return list(
@@ -54,7 +68,11 @@ class Plan:
         products = {role: job for role, job in products.items() if self._available(job)}
         drawings = {f"figures:{name}": self._draw_job(name) for name in study.analyses}
         drawings = {role: job for role, job in drawings.items() if self._available(job)}
-        settings = {"study": self.resolved(), "failures": self.failures}
+        settings: dict[str, Any] = {
+            "study": self.resolved(),
+            "failures": self.failures,
+            "sweeps": study.sweeps,
+        }
         package = Job("assemble", "assemble", "", study.name, settings, products)
         needs = {"package": package, **drawings}
         settings = {
@@ -71,11 +89,14 @@ class Plan:
         resolved = study.header.model_dump(mode="json", exclude={"figures", *sections})
         resolved |= {"name": study.name} | {section: {} for section in sections}
         for (section, name), entry in self._entries.items():
-            settings = self._seeded(entry).model_dump(mode="json")
+            settings = self._seeded(entry).model_dump(
+                mode="json", exclude={"jobs", "sweep", "capture"}
+            )
             if section == "analyses":
                 settings = {"method": study.method_of(name), **settings}
-            elif settings["file"]:
-                settings["file"] = portable(settings["file"])
+            for holder in (settings, settings.get("join") or {}):
+                if holder.get("file"):
+                    holder["file"] = portable(holder["file"])
             resolved[section][name] = settings
         return resolved
 
@@ -90,35 +111,79 @@ class Plan:
     def _entry_job(self, section: Section, name: str) -> Job:
         entry = self._entries[section, name]
         options = self._seeded(entry).model_dump(
-            mode="json", exclude_defaults=True, exclude=_DRAWING_ONLY
+            mode="json", exclude_defaults=True, exclude=_NOT_IN_RESULTS
         )
         needs = {
             f"{kind}:{other}": self.job_for((kind, other)) for _, kind, other in entry.references()
         }
-        if section == "analyses":
-            method = self.study.method_of(name)
-            settings = {"method": method, "options": options}
-            return Job(METHODS[method].family, "analyse", section, name, settings, needs)
-        file = options.get("file")
-        files = tuple(with_sidecars(self.study.locate(file))) if file else ()
-        step = "ingest" if section == "data" else "boundary"
-        settings = {"crs": self.study.header.crs, "options": options}
-        return Job(step, step, section, name, settings, needs, files)
+        if isinstance(entry, Source):
+            return self._source_job(section, name, entry, options, needs)
+        method = self.study.method_of(name)
+        # Each run of a sweep draws the random numbers that the plain analysis would.
+        stream = self.study.sweeps.get(name, {}).get("from", name)
+        settings = {"method": method, "stream": stream, "options": options}
+        job = Job(METHODS[method].family, "analyse", section, name, settings, needs)
+        count = self.study.analyses[name].jobs
+        shares = {
+            f"share:{number}": replace(job, settings=settings | {"share": [number, count]})
+            for number in range(count if count > 1 else 0)
+        }
+        return replace(job, needs=needs | shares)
+
+    def _source_job(
+        self,
+        section: Section,
+        name: str,
+        entry: Source,
+        options: dict[str, Any],
+        needs: dict[str, Job],
+    ) -> Job:
+        options.pop("capture", None)
+        paths = {key: self.study.locate(file) for key, file in entry.files().items()}
+        files = tuple(one for path in paths.values() for one in with_sidecars(path))
+        header = self.study.header
+        settings = {
+            # The unit matters only to a file that is converted to it.
+            "setting": {"crs": header.crs}
+            | ({"units": header.units} if {"units", "z_units"} & set(options) else {}),
+            "options": options,
+            "paths": {key: str(path) for key, path in paths.items()},
+        }
+        if paths.get("file") in self.captures:
+            needs["capture"] = self.captures[paths["file"]]
+        rule = "ingest" if section == "data" else "boundary"
+        return Job(rule, "prepare", section, name, settings, needs, files, self._stamps(files))
+
+    def _stamps(self, files: tuple[Path, ...]) -> list[list[int]]:
+        """A log that this workflow captured counts as unchanged from before it existed."""
+        stamps = []
+        for path in files:
+            receipt = self.work / self.captures[path].output if path in self.captures else None
+            same = receipt and receipt.exists() and json.loads(receipt.read_bytes()) == stamp(path)
+            stamps.append([] if same else stamp(path))
+        return stamps
 
     def _draw_job(self, name: str) -> Job:
         header, analysis = self.study.header, self.study.analyses[name]
         # The outer boundary's caption comes first, then the inner's, then the data's.
         sources = sorted(analysis.references(), key=lambda one: (one[0] != "outer", one[1]))
-        captions = [self._entries[section, other].caption for _, section, other in sources]  # type: ignore[attr-defined]
+        captions = [
+            [f"{section}:{other}", getattr(self._entries[section, other], "caption", None)]
+            for _, section, other in sources
+            if section != "analyses"
+        ]
         sheet = {
             "paper": header.figures.paper,
             "north": header.figures.north,
             "units": header.units,
             "title": analysis.title or ": ".join(filter(None, [header.title, name])),
-            "captions": list(dict.fromkeys(filter(None, [analysis.caption, *captions]))),
             "scale": analysis.scale,
         }
-        settings = {"sheet": sheet, "figures": header.figures.model_dump(mode="json")}
+        settings = {
+            "sheet": sheet,
+            "captions": [["", analysis.caption], *captions],
+            "figures": header.figures.model_dump(mode="json"),
+        }
         needs = {"result": self.job_for(("analyses", name))}
         return Job("draw", "draw", "analyses", name, settings, needs)
 

@@ -1,6 +1,7 @@
 """Threads, memory and time for a job, estimated from the size of the files behind it."""
 
 import math
+from pathlib import Path
 
 from findspot.steps.jobs import Job
 
@@ -10,7 +11,8 @@ _BYTES_PER_THREAD = 100_000
 
 def _input_bytes(job: Job) -> int:
     """The user's files that the job depends on. Unlike other inputs, these exist at planning."""
-    files, pending = set(), [job]
+    files: set[Path] = set()
+    pending = [job]
     while pending:
         one = pending.pop()
         files.update(one.files)

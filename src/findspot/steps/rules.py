@@ -44,6 +44,9 @@ class Rules:
 
     def target(self, _: Any) -> str:
         """The receipt for published results. It is withdrawn if any of them has been deleted."""
+        for log, job in self.plan.captures.items():
+            if not log.exists():
+                remove(self.plan.work / job.output)
         if not is_published(self.plan):
             remove(self.plan.work / self.plan.publish.output)
         return self.plan.publish.output
@@ -55,7 +58,11 @@ class Rules:
         """The user's files, and the outputs of earlier jobs."""
         job = self._job(wildcards)
         # Snakemake would read braces as a wildcard. The job's id tracks such a file anyway.
-        files = [str(path) for path in job.files if "{" not in str(path)]
+        files = [
+            str(path)
+            for path in job.files
+            if "{" not in str(path) and path not in self.plan.captures
+        ]
         return [*files, *(need.output for need in job.needs.values())]
 
     def settings(self, wildcards: Any) -> str:

@@ -10,13 +10,13 @@ from findspot.outputs.contents import Contents, Product
 from findspot.steps.jobs import Order
 
 
-def keep(order: Order, target: Path, value: Any, notes: list[Note]) -> None:
+def keep(order: Order, target: Path, value: Any, notes: list[Note], **captions: str) -> None:
     """Store what a job made, with a record of the files that it read."""
     files = [
         {"file": path.name, "bytes": path.stat().st_size, "sha256": checksum(path)}
         for path in map(Path, order.files)
     ]
-    product = Product(order.section, order.name, value, list(dict.fromkeys(notes)), files)
+    product = Product(order.section, order.name, value, notes, files, captions)
     with target.open("wb") as file:
         pickle.dump(product, file, protocol=5)
 
@@ -35,4 +35,6 @@ def needed(order: Order, section: str, name: str) -> Any:
 def contents_of(order: Order) -> Contents:
     """All the products among a job's inputs."""
     products = [load(path) for role, path in order.inputs.items() if not role.startswith("figures")]
-    return Contents(order.settings["study"], products, order.settings["failures"])
+    return Contents(
+        order.settings["study"], products, order.settings["failures"], order.settings["sweeps"]
+    )

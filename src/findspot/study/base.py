@@ -83,6 +83,7 @@ Positive = Annotated[float, Field(gt=0)]
 Count = Annotated[int, Field(ge=1)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Simulations = Annotated[int, Field(ge=0, le=1_000_000)]
+Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 Tail = Literal["upper", "lower", "two-sided"]
 
 
@@ -114,6 +115,18 @@ Condition = Annotated[
 ]
 
 
+def _list_or_not(value: Any) -> str:
+    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+    return "<list>" if is_list else "<plain>"
+
+
+NumberOrList = Annotated[
+    Annotated[int, Field(ge=1, le=200), Tag("<plain>")]
+    | Annotated[list[float], OneOrMore, Field(max_length=201), Tag("<list>")],
+    Discriminator(_list_or_not),
+]
+
+
 class Analysis(Settings):
     """What every analysis accepts."""
 
@@ -123,6 +136,10 @@ class Analysis(Settings):
     """Keep only rows whose column has a value, one of a list, or lies in `{min, max}`."""
     by: str | None = None
     """Repeat the analysis for each value of this column."""
+    sweep: dict[str, list[Any]] = Field(default_factory=dict)
+    """In a study file: settings to vary, each with a list of values, as in `{k: [5, 10]}`."""
+    jobs: Annotated[int, Field(ge=1, le=500)] = 1
+    """In a study file: the number of jobs to share the strata or the simulations among."""
     title: str | None = None
     """The heading of the figures."""
     caption: str | None = None

@@ -15,6 +15,7 @@ from findspot.study.base import (
     Simulations,
     Tail,
 )
+from findspot.study.surfaces import Transformed
 
 
 class Neighbours(Settings):
@@ -127,4 +128,28 @@ class Licd(Neighbours, Classified):
             raise ValueError("`window` must be odd, and replaces `order`.")
         if self.present and self.presence:
             raise ValueError("`present` goes with `class`, not `presence`.")
+        return self
+
+
+class Moran(Weights, Transformed, LatticeAnalysis):
+    """Moran's I, with local Moran, Gi* and local join counts."""
+
+    value: str | None = None
+    """The column of values."""
+    presence: str | None = None
+    """Instead of `value`: a column of counts, read as 1 (above 0) or 0. Adds local join counts."""
+    simulations: Annotated[Simulations, Field(ge=19)] = 999
+    """Shuffles, for the global test and for each unit's."""
+    tail: Tail = "upper"
+    """For the global test: `upper` for like neighbours, `lower` for unlike."""
+    adjustment: Literal["none", "fdr"] = "none"
+    """`fdr` labels the units by their false discovery rate, not by their own p-values."""
+    alpha: Probability = 0.05
+    """The significance level of the labels."""
+
+    @model_validator(mode="after")
+    def _check_column(self) -> Self:
+        self.require_one("value", "presence")
+        if self.presence and (self.area or self.transform != "none"):
+            raise ValueError("`area` and `transform` go with `value`, not `presence`.")
         return self

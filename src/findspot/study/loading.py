@@ -13,7 +13,8 @@ from findspot.study.base import Settings
 from findspot.study.messages import KeyPath, Problem, problems_in
 from findspot.study.methods import METHODS
 from findspot.study.model import Header, Study
-from findspot.study.sources import Boundary, DataSet
+from findspot.study.sources import Boundary, DataSet, Source
+from findspot.study.sweeps import expand_sweeps
 from findspot.study.yaml import read_yaml
 
 _NOUNS = {"data": "data set", "boundaries": "boundary", "analyses": "analysis"}
@@ -22,29 +23,44 @@ _RESERVED = ("gpkg", "sqlite_", "rtree_", "findspot_")
 
 def load_study(path: str | Path) -> Study:
     """Read and check a study file. No data file is opened."""
-    path = Path(path)
+    study, problems = examine_study(Path(path))
+    if problems:
+        raise FindspotError(describe_problems(study, problems))
+    return study
+
+
+def examine_study(path: Path) -> tuple[Study, list[Problem]]:
+    """The entries of a study that are sound in themselves, and all that is wrong with it."""
     content, lines = read_yaml(path)
     if not isinstance(content, dict):
         raise FindspotError(f"{path}: A study needs keys such as `data:` and `analyses:`.")
     problems: list[Problem] = []
     header = _validate(Header, content, (), problems)
-    if header is not None:
-        study = Study(
-            path,
-            header,
-            _entries(DataSet, "data", header.data, problems),
-            _entries(Boundary, "boundaries", header.boundaries, problems),
-            _analyses(header.analyses, problems),
-            lines,
-        )
-        for check in (_check_names, _check_references, _check_cycles, _check_files):
-            problems.extend(check(study))
-        if not problems:
-            return study
-    located = sorted(problems, key=lambda problem: line_of(lines, problem.path))
-    raise FindspotError(
-        "\n".join(f"{path}, line {line_of(lines, one.path)}: {one}" for one in located)
+    if header is None:
+        faulty = {problem.path[0] for problem in problems}
+        if "format" in faulty:
+            return Study(path, Header(), {}, {}, {}, lines), problems
+        header = Header.model_validate({key: content[key] for key in content if key not in faulty})
+    entries, sweeps = expand_sweeps(header.analyses, lines, problems)
+    header = header.model_copy(update={"analyses": entries})
+    study = Study(
+        path,
+        header,
+        _entries(DataSet, "data", header.data, problems),
+        _entries(Boundary, "boundaries", header.boundaries, problems),
+        _analyses(header.analyses, problems),
+        lines,
+        sweeps,
     )
+    for check in (_check_names, _check_references, _check_cycles, _check_files):
+        problems.extend(check(study))
+    return study, problems
+
+
+def describe_problems(study: Study, problems: list[Problem]) -> str:
+    """Each problem on a line of its own, in the order of the file."""
+    located = sorted((line_of(study.lines, one.path), str(one)) for one in problems)
+    return "\n".join(f"{study.path}, line {line}: {text}" for line, text in dict.fromkeys(located))
 
 
 def line_of(lines: dict[KeyPath, int], path: KeyPath) -> int:
@@ -131,11 +147,15 @@ def _check_cycles(study: Study) -> Iterator[Problem]:
 
 
 def _check_files(study: Study) -> Iterator[Problem]:
-    for (section, name), entry in study.entries().items():
-        file = getattr(entry, "file", None)
-        if file is not None and not study.locate(file).is_file():
-            path = study.locate(file)
-            advice = "Paths are relative to the study file."
-            near = suggestion(path.name, (other.name for other in path.parent.glob("*")))
-            advice = near if near.startswith("Did") else advice
-            yield Problem((section, name, "file"), f"There is no file '{file}'. {advice}")
+    sources = {key: entry for key, entry in study.entries().items() if isinstance(entry, Source)}
+    captured = {entry.file for entry in sources.values() if entry.capture}
+    for place, entry in sources.items():
+        for key, file in entry.files().items():
+            if re.match(r"[a-zA-Z][\w+.-]+://|/vsi|[\\/]{2}", file) or "\0" in file:
+                message = "A study reads only local files. Copy it here, or map it to a drive."
+                yield Problem((*place, key), message)
+            elif file not in captured and not study.locate(file).is_file():
+                path = study.locate(file)
+                near = suggestion(path.name, (other.name for other in path.parent.glob("*")))
+                advice = near if near.startswith("Did") else "Paths are relative to the study file."
+                yield Problem((*place, key), f"There is no file '{file}'. {advice}")

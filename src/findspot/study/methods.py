@@ -1,6 +1,7 @@
 """The registry of methods. It names their code without importing it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from findspot.study import lattices, points, surfaces
 from findspot.study.base import Analysis
@@ -10,7 +11,7 @@ from findspot.study.base import Analysis
 class Method:
     """Where to find a method.
 
-    `module` holds a function of the method's name, and `figures.<drawing>` its `FIGURES`.
+    `module` bears its name and holds its function, and `figures.<drawing>` its `FIGURES`.
     `family` is the workflow rule that runs it. `headlines` are the tables that a result prints.
     """
 
@@ -21,27 +22,39 @@ class Method:
     headlines: tuple[str, ...] = ("summary",)
 
 
-METHODS = {
-    "kth_neighbour": Method(
+def _named(*rows: tuple[Any, ...]) -> dict[str, Method]:
+    return {row[1].partition(".")[2]: Method(*row) for row in rows}
+
+
+METHODS = _named(
+    (points.Distribution, "points.plan", "plan", "patterns"),
+    (points.NearestNeighbour, "points.nearest_neighbour", "nearest_neighbour", "neighbours"),
+    (points.Gravity, "points.gravity", "gravity", "neighbours"),
+    (
         points.KthNeighbour,
         "points.kth_neighbour",
         "kth_neighbour",
         "neighbours",
         ("summary", "test", "sensitivity"),
     ),
-    "segregation": Method(
+    (
         points.Segregation,
         "points.segregation",
         "segregation",
         "segregation",
         ("summary", "pairwise"),
     ),
-    "join_counts": Method(
-        lattices.JoinCounts, "lattices.join_counts", "join_counts", "join_counts"
-    ),
-    "licd": Method(lattices.Licd, "lattices.licd", "licd", "licd"),
-    "variogram": Method(
-        surfaces.Variogram, "surfaces.variogram", "variogram", "variogram", ("lags", "model")
-    ),
-    "kriging": Method(surfaces.Kriging, "surfaces.kriging", "surface", "kriging"),
-}
+    (points.Ripley, "points.ripley", "ripley", "patterns", ("test", "summary")),
+    (points.Density, "points.density", "density", "patterns"),
+    (points.Centrography, "points.centrography", "centrography", "patterns", ("summary", "test")),
+    (lattices.JoinCounts, "lattices.join_counts", "join_counts", "join_counts"),
+    (lattices.Licd, "lattices.licd", "licd", "licd"),
+    (lattices.Moran, "lattices.moran", "moran", "moran"),
+    (surfaces.Variogram, "surfaces.variogram", "variogram", "variogram", ("model", "lags")),
+    (surfaces.Kriging, "surfaces.kriging", "surface", "kriging"),
+    (surfaces.Idw, "surfaces.idw", "surface", "interpolation"),
+    (surfaces.Tin, "surfaces.tin", "surface", "interpolation"),
+    (surfaces.Spline, "surfaces.spline", "surface", "interpolation"),
+    (surfaces.Trend, "surfaces.trend", "surface", "interpolation"),
+    (surfaces.Sampling, "surfaces.sampling", "sampling", "sampling"),
+)

@@ -1,7 +1,7 @@
 """The study as a whole."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -15,7 +15,7 @@ FORMAT = 1
 DEFAULT_SEED = 1
 Paper = Literal["A4", "A3", "A", "B"]
 Pen = Literal["black", "red", "green", "blue", "cyan", "magenta", "orange", "brown", "violet"]
-PENS = ["black", "red", "green", "blue", "cyan", "magenta"]
+PENS: list[Pen] = ["black", "red", "green", "blue", "cyan", "magenta"]
 
 
 def _check_format(version: int) -> int:
@@ -72,7 +72,7 @@ class Header(Settings):
     """`local` for a site grid, or the EPSG code to project every input to. By default, each file
     keeps its own system and tables are on a local grid."""
     units: str = "m"
-    """The unit of a local grid, for axes and scale bars. Nothing is converted."""
+    """The unit of a local grid. A file in another unit says so with its own `units`."""
     seed: Annotated[int, Field(ge=0)] = DEFAULT_SEED
     """The seed from which each analysis derives its own."""
     figures: Figures = Field(default_factory=Figures)
@@ -95,6 +95,7 @@ class Study:
     boundaries: dict[str, Boundary]
     analyses: dict[str, Analysis]
     lines: dict[KeyPath, int]
+    sweeps: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def name(self) -> str:

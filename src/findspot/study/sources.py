@@ -3,29 +3,75 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from findspot.study.base import Condition, OneOrMore, Positive, Refers, Section, Settings
+from findspot.core.units import metres_in
+from findspot.study.base import (
+    Condition,
+    Count,
+    OneOrMore,
+    Pair,
+    Positive,
+    Refers,
+    Section,
+    Settings,
+)
+from findspot.study.derived import Grid, Recoding, Scatter, Tally
+from findspot.study.devices import Capture, Quality
 
 Anchor = Literal["sw", "se", "nw", "ne", "centre"]
-Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
-class FileOptions(Settings):
+def _check_unit(unit: str | None) -> str | None:
+    if unit is not None:
+        metres_in(unit)
+    return unit
+
+
+Unit = Annotated[str | None, AfterValidator(_check_unit)]
+
+
+class TableOptions(Settings):
+    """How to read a table."""
+
+    sheet: str | None = None
+    """The sheet of a workbook, where several could be meant."""
+    encoding: str | None = None
+    """The text encoding, such as `cp1250`, where it is not detected."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where a table leaves it in doubt."""
+
+
+class Join(TableOptions):
+    """A table of attributes to add to the rows."""
+
+    file: str
+    """The table, relative to the study file."""
+    key: str
+    """The column that identifies each row of the data."""
+    table_key: str | None = None
+    """The table's matching column, if its name differs."""
+
+
+class FileOptions(TableOptions):
     """How to read a file."""
 
     x: str | None = None
     """The column of eastings, in a table."""
     y: str | None = None
     """The column of northings, in a table."""
+    grid_reference: str | None = None
+    """Instead of `x` and `y`: a column of British grid references, such as SU 1224 4219."""
     layer: str | None = None
-    """The layer to read, where a file has several."""
+    """The layer of a GIS file or drawing; or `points`, `inner` or `outer` in a capture log."""
     crs: Annotated[str | None, BeforeValidator(lambda crs: crs and str(crs))] = None
     """The system that the coordinates are in: `local` or an EPSG code. It overrides the file's."""
-    encoding: str | None = None
-    """The text encoding, such as `cp1250`, where it is not detected."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark, where a table leaves it in doubt."""
+    units: Unit = None
+    """The unit of the file's coordinates, heights and `cell`, such as `cm` or `ft`, to convert."""
+    average: Annotated[Count, Field(le=100_000)] | None = None
+    """For a file of NMEA sentences: the number of fixes to average into each point."""
+    quality: Annotated[list[Quality], OneOrMore] = Field(default_factory=list)
+    """For a file of NMEA sentences: the kinds of fix to accept. By default, every measured one."""
     where: dict[str, Condition] = Field(default_factory=dict)
     """Keep only rows whose column has a value, one of a list, or lies in `{min, max}`."""
 
@@ -35,6 +81,8 @@ class FileOptions(Settings):
             raise ValueError("Give both `x` and `y`.")
         if self.x is not None and self.x == self.y:
             raise ValueError("`x` and `y` name the same column.")
+        if self.x and self.grid_reference:
+            raise ValueError("Give either `x` and `y` or `grid_reference`.")
         return self
 
 
@@ -42,13 +90,31 @@ class DataOptions(FileOptions):
     """How to read a file of points, cells or polygons."""
 
     z: str | None = None
-    """The column of heights."""
+    """The column of heights, which rise upward."""
+    depth: str | None = None
+    """Instead of `z`: a column of depths below the datum."""
+    datum: float = 0
+    """With `depth`: the height of the datum."""
+    z_units: Unit = None
+    """The unit of the heights, depths and datum, where it differs from that of x and y."""
     label: str | None = None
     """The column that names each row in listings. It is always read as text."""
+    geometry: Literal["points", "polygons"] | None = None
+    """What to take from a layer that mixes both."""
     cell: Positive | None = None
     """Turn each row into a square cell of this side."""
     anchor: Anchor = "sw"
     """The point of the cell that `x` and `y` give."""
+    join: Join | None = None
+    """Add the columns of another table, matching rows by a key."""
+
+    @model_validator(mode="after")
+    def _check_heights(self) -> Self:
+        if self.z and self.depth:
+            raise ValueError("Give either `z` or `depth`.")
+        if self.datum and not self.depth:
+            raise ValueError("`datum` goes with `depth`.")
+        return self
 
 
 class OutlineOptions(FileOptions):
@@ -63,25 +129,27 @@ class Source(Settings):
 
     file: str | None = None
     """The file to read, relative to the study file."""
-    from_: Annotated[str | None, Refers("data")] = Field(None, alias="from")
-    """A data set to start from."""
+    from_: Annotated[list[str], OneOrMore, Refers("data")] = Field(
+        default_factory=list, alias="from"
+    )
+    """A data set to start from, or a list of data sets to combine."""
+    capture: Capture | None = None
+    """Record `file` from a serial device, if it does not exist yet."""
     caption: str | None = None
     """A line for the foot of the figures that use this entry."""
 
-    def refuse_without_file(self, *names: str) -> None:
+    def refuse_without_file(self, *allowed: str) -> None:
         """Refuse settings that would be ignored because no file is read."""
-        idle = [name for name in names if getattr(self, name) is not None]
+        reading = {*DataOptions.model_fields, *OutlineOptions.model_fields, "capture"}
+        idle = reading.intersection(self.model_dump(exclude_defaults=True)) - {"where", *allowed}
         if self.file is None and idle:
-            raise ValueError(f"`{idle[0]}` applies only with `file`. Remove it.")
+            raise ValueError(f"`{min(idle)}` applies only with `file`. Remove it.")
 
-
-class Tally(Settings):
-    """Points to count in each polygon."""
-
-    data: str
-    """The data set of points."""
-    by: str | None = None
-    """Add one column for each value of this column of the points, beside the total."""
+    def files(self) -> dict[str, str]:
+        """The files that the entry reads, by the key that names each."""
+        join = getattr(self, "join", None)
+        named = {"file": self.file, "join": join and join.file}
+        return {key: file for key, file in named.items() if file}
 
 
 def _as_tally(value: Any) -> Any:
@@ -91,18 +159,29 @@ def _as_tally(value: Any) -> Any:
 class DataSet(DataOptions, Source):
     """Points, cells or polygons."""
 
+    grid: Grid | None = None
+    """Instead of a file: lay cells over a boundary."""
+    simulate: Scatter | None = None
+    """Instead of a file: simulate a scatter of points."""
+    clip: Annotated[str | None, Refers("boundaries")] = None
+    """Cut the rows to this boundary."""
     count: dict[str, Annotated[Tally, BeforeValidator(_as_tally)]] = Field(default_factory=dict)
     """New columns, each with the data set whose points it counts."""
+    recode: dict[str, Recoding] = Field(default_factory=dict)
+    """New columns of classes, each made from another column."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.require_one("file", "from_")
-        self.refuse_without_file("x", "y", "z", "layer", "crs", "encoding", "decimal")
+        self.require_one("file", "from_", "grid", "simulate")
+        self.refuse_without_file("label", "cell", "anchor", "join")
         return self
 
     def references(self) -> Iterator[tuple[str, Section, str]]:
         """Each (key, section, name) that these settings refer to."""
         yield from super().references()
+        for key, made in (("grid", self.grid), ("simulate", self.simulate)):
+            if made is not None:
+                yield key, "boundaries", made.over
         for tally in self.count.values():
             yield "count", "data", tally.data
 
@@ -138,7 +217,7 @@ class Boundary(OutlineOptions, Source):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.require_one("file", "from_", "rectangle", "vertices", "stack")
-        self.refuse_without_file("x", "y", "ring", "layer", "encoding", "decimal")
+        self.refuse_without_file("crs")
         if self.where and not (self.file or self.from_):
             raise ValueError("`where` applies only with `file` or `from`. Remove it.")
         if self.crs and (self.from_ or self.stack):

@@ -3,25 +3,22 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from findspot.study.base import Analysis, OneOrMore, Positive, Refers, Settings
+from findspot.study.base import (
+    Analysis,
+    Count,
+    NumberOrList,
+    OneOrMore,
+    Positive,
+    RandomAnalysis,
+    Refers,
+    Settings,
+)
 
 ModelType = Literal["spherical", "exponential", "gaussian", "matern", "linear", "power"]
 UNBOUNDED = ("linear", "power")
 NotNegative = Annotated[float, Field(ge=0)]
-
-
-def _list_or_not(value: Any) -> str:
-    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
-    return "<list>" if is_list else "<plain>"
-
-
-NumberOrList = Annotated[
-    Annotated[int, Field(ge=1, le=200), Tag("<plain>")]
-    | Annotated[list[float], OneOrMore, Field(max_length=201), Tag("<list>")],
-    Discriminator(_list_or_not),
-]
 
 
 class Transformed(Analysis):
@@ -151,4 +148,88 @@ class Kriging(Mapped):
     def _check(self) -> Self:
         if self.drift == "linear" and self.nearest and self.nearest < 4:
             raise ValueError("A linear drift needs `nearest` of 4 or more.")
+        return self
+
+
+Nearest = Annotated[int, Field(ge=1, le=500)]
+
+
+class Interpolation(Mapped, Valued):
+    """A surface made straight from the samples."""
+
+
+class Idw(Interpolation):
+    """Inverse distance weighting."""
+
+    power: Annotated[float, Field(gt=0, le=20)] | None = None
+    """The power of the distance. By default, chosen by cross-validation."""
+    nearest: Nearest | None = None
+    """Use only this many nearest samples for each prediction. By default, all are used."""
+
+
+class Tin(Interpolation):
+    """Flat triangles between the samples."""
+
+
+class Spline(Interpolation):
+    """A thin-plate spline."""
+
+    smoothing: NotNegative | None = None
+    """0 passes through every sample; more is smoother. By default, chosen by cross-validation."""
+    nearest: Annotated[Nearest, Field(ge=4)] | None = None
+    """Use only this many nearest samples for each prediction. By default, all are used."""
+
+
+class Trend(Interpolation):
+    """A polynomial in x and y, fitted to all the samples or round each place."""
+
+    degree: Annotated[int, Field(ge=1, le=5)] = 1
+    """1 is a plane, 2 a bowl or saddle."""
+    nearest: Nearest | None = None
+    """Fit afresh at each place to this many nearest samples, the nearer weighing more."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        least = (self.degree + 1) * (self.degree + 2) // 2 + 2
+        if self.nearest and self.nearest < least:
+            raise ValueError(f"`degree: {self.degree}` needs `nearest` of {least} or more.")
+        return self
+
+
+class Sampling(RandomAnalysis):
+    """Whether quadrats are large and close enough, from a variogram or from a known scatter."""
+
+    data: Annotated[str | None, Refers("data")] = None
+    """A real or simulated scatter of points, to try designs on."""
+    variogram: Annotated[str | None, Refers("analyses")] = None
+    """Instead of `data`: a variogram of the samples dug so far, to advise on."""
+    boundary: Annotated[str | None, Refers("boundaries")] = None
+    """The area to be sampled. For advice it is by default the convex hull of the samples."""
+    spacings: Annotated[list[Positive], OneOrMore, Field(max_length=30)] = Field(
+        default_factory=list
+    )
+    """The distances between quadrats to try. For advice, a range round the present spacing."""
+    pits: Annotated[int, Field(ge=0, le=200)] = 10
+    """For advice: how many further pits to place."""
+    sizes: Annotated[list[Positive], OneOrMore, Field(max_length=10)] = Field(default_factory=list)
+    """For a scatter: the sides or diameters of the quadrats to try."""
+    shape: Literal["square", "circle"] = "square"
+    """For a scatter: the shape of a quadrat."""
+    resolution: Positive | None = None
+    """For a scatter: the size of the moving average that all designs are judged against. By
+    default, the widest spacing."""
+    placements: Annotated[Count, Field(le=200)] = 5
+    """For a scatter: how many random placings of each design's grid to average over."""
+    cell: Positive | None = None
+    """For a scatter: the side of a raster cell. By default, about 120 fit across."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.require_one("data", "variogram")
+        if self.data and not (self.boundary and self.sizes and self.spacings):
+            raise ValueError(
+                "Trying designs on a scatter needs `boundary`, `sizes` and `spacings`."
+            )
+        if self.variogram and (self.sizes or self.resolution or self.cell):
+            raise ValueError("`sizes`, `resolution` and `cell` go with `data`, not `variogram`.")
         return self

@@ -1,5 +1,6 @@
 """Reading YAML as plain text values, with the line of every key."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,12 @@ from ruamel.yaml import YAML, YAMLError, nodes
 from findspot.core.errors import FindspotError
 from findspot.study.messages import KeyPath
 
-MOST_VALUES = 1_000_000
-_NULL = "tag:yaml.org,2002:null"
+MOST_BYTES = 1_000_000
+MOST_VALUES = 200_000
+MOST_DEPTH = 20
+_TOO_DEEP = f"Settings are nested over {MOST_DEPTH} deep. Check the brackets and aliases."
+_PLAIN_TAG = "tag:yaml.org,2002:"
+_NULL = f"{_PLAIN_TAG}null"
 
 
 def read_yaml(path: Path) -> tuple[Any, dict[KeyPath, int]]:
@@ -18,7 +23,9 @@ def read_yaml(path: Path) -> tuple[Any, dict[KeyPath, int]]:
     Every scalar stays text until a model asks for a number, so `No` and `1.10` stay as typed.
     """
     try:
-        root = YAML(typ="safe", pure=True).compose(_text_of(path))
+        text = _text_of(path)
+        _check_depth(path, text)
+        root = YAML(typ="safe", pure=True).compose(text)
         reader = _Reader(path)
         return (None if root is None else reader.value(root, ())), reader.lines
     except YAMLError as error:
@@ -30,12 +37,27 @@ def read_yaml(path: Path) -> tuple[Any, dict[KeyPath, int]]:
             "and just above, and indent with spaces."
         ) from None
     except RecursionError:
-        raise FindspotError(f"{path}: The settings are nested too deeply.") from None
+        raise FindspotError(f"{path}: {_TOO_DEEP}") from None
+
+
+def _check_depth(path: Path, text: str) -> None:
+    """The parser slows to a crawl on deep brackets, so they are counted before it starts."""
+    depth = 0
+    for token in re.finditer(r"""#.*|"[^"\n]*"|'[^'\n]*'|([\[{])|([]}])|((?:[-?] +){20})""", text):
+        depth = max(depth + bool(token[1]) - bool(token[2]), 0)
+        if depth > MOST_DEPTH or token[3]:
+            line = text.count("\n", 0, token.start()) + 1
+            raise FindspotError(f"{path}, line {line}: {_TOO_DEEP}")
 
 
 def _text_of(path: Path) -> str:
     try:
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+        if len(content) > MOST_BYTES:
+            raise FindspotError(
+                f"{path}: A study file may be 1 MB at most. Is this the right file?"
+            )
         wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
         return content.decode("utf-16" if wide else "utf-8-sig")
     except OSError as error:
@@ -54,7 +76,11 @@ class _Reader:
     def value(self, node: nodes.Node, keys: KeyPath) -> Any:
         self.values_read += 1
         if self.values_read > MOST_VALUES:
-            raise self._error(node, f"The file expands to over {MOST_VALUES:,} values.")
+            raise self._error(node, f"Aliases expand the file to over {MOST_VALUES:,} values.")
+        if len(keys) > MOST_DEPTH:
+            raise self._error(node, _TOO_DEEP)
+        if not re.fullmatch(rf"{_PLAIN_TAG}\w+", str(node.tag)):
+            raise self._error(node, "YAML tags are not allowed. Put quotes round text with a `!`.")
         if isinstance(node, nodes.MappingNode):
             return self._mapping(node, keys)
         if isinstance(node, nodes.SequenceNode):

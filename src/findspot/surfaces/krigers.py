@@ -62,6 +62,15 @@ class Kriger:
         errors = inverse @ (self.values - self.values.mean()) / diagonal
         return self._finish(np.column_stack([self.values - errors, -1 / diagonal])[rows])
 
+    def error_covariance(self, targets: np.ndarray) -> np.ndarray:
+        """How the errors at distinct places vary together, leaving out each place's own nugget."""
+        reduced = self._reduce(targets)
+        right = np.hstack(
+            [self._unit_model.at_reduced(cdist(reduced, self._reduced)), self._trend(reduced)]
+        )
+        between = self._unit_model.at_reduced(cdist(reduced, reduced))
+        return (right @ self._inverse @ right.T - between) * self._scale
+
     @cached_property
     def _scale(self) -> float:
         """The semivariance across the site. Dividing by it keeps the equations well scaled."""

@@ -43,6 +43,8 @@ def surface_part(
 
     def columns(targets: np.ndarray) -> dict[str, np.ndarray]:
         prediction, variance = predict(targets)
+        if np.isnan(prediction).any():
+            warn(f"{np.isnan(prediction).sum():,} places are beyond the samples' reach.")
         values = {"prediction": prediction}
         if variance is not None:
             values |= {"variance": variance, "standard_error": np.sqrt(variance)}
@@ -52,7 +54,7 @@ def surface_part(
         places = task.inputs["at"]
         part.tables["predictions"] = layer_of(places, columns(centres(places)))
     if "at" not in task.inputs or "boundary" in task.inputs or settings.cell:
-        region = _region(task, samples)
+        region = mapped_region(task, samples)
         grid = Raster.over(region, settings.cell)
         values = columns(grid.centres())
         part.rasters = {
@@ -66,7 +68,8 @@ def surface_part(
     return part
 
 
-def _region(task: Task, samples: Samples) -> Region:
+def mapped_region(task: Task, samples: Samples) -> Region:
+    """The boundary, or else the convex hull of the samples."""
     if "boundary" in task.inputs:
         region = task.inputs["boundary"]
         if not region.contains(samples.points).any():

@@ -128,7 +128,7 @@ class HpglRenderer(RendererBase):
         pitch, size, angle = font
         _, _, east, north = self._sheet
         letters = place.transform([(start + at * pitch, 0) for at in range(len(text) + 1)])
-        on_sheet = ((letters >= 0) & (letters <= (east + pitch, north))).all(axis=1)
+        on_sheet = np.asarray(((letters >= 0) & (letters <= (east + pitch, north))).all(axis=1))
         kept = np.flatnonzero(on_sheet[:-1] & on_sheet[1:])
         if len(kept):
             x, y = np.minimum(letters[kept[0]], (east, north))
@@ -176,4 +176,5 @@ def _line_type(gc: GraphicsContextBase) -> str:
     dashes = gc.get_dashes()[1]
     if dashes is None:
         return ""
-    return "4,1.5" if len(dashes) > 2 else "2,0.3" if dashes[0] < dashes[1] else "2,0.9"
+    on, off, *more = np.asarray(dashes)
+    return "4,1.5" if more else "2,0.3" if on < off else "2,0.9"

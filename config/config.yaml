@@ -1,0 +1,61 @@
+# yaml-language-server: $schema=../src/findspot/study/schema.json
+# The demonstration: a simulated shell midden. No such site exists.
+# Every key is explained in docs/study-file.md.
+format: 1
+name: demonstration
+title: Simulated shell midden
+crs: local
+units: m
+seed: 1
+figures: {paper: A4, north: 0}
+
+data:
+  finds: {file: ../data/finds.csv, x: east, y: north, depth: depth, label: find,
+          caption: Simulated finds}
+  pebbles: {from: finds, where: {type: Pebble}, caption: Simulated pebbles placed at random}
+  squares: {file: ../data/squares.csv, x: east, y: north, cell: 1, anchor: sw}
+  counted: {from: squares, count: {all: {data: finds, by: type}}}
+  parcels: {file: ../data/parcels.geojson, crs: local}
+  pits: {file: ../data/shovel_tests.csv, x: east, y: north}
+  sites: {file: ../data/sites.csv, x: east, y: north, label: site}
+
+boundaries:
+  trenches: {file: ../data/trenches.csv, x: east, y: north, ring: ring, z_range: [-0.9, 0],
+             caption: Three trenches with four unexcavated baulks}
+  midden: {vertices: [[0, 4], [6, 0], [24, 0], [30, 3], [30, 17], [26, 21], [10, 20], [0, 16]],
+           caption: Edge of the midden}
+  survey: {rectangle: [-60, -45, 100, 65]}
+
+analyses:
+  # Points
+  overview: {method: plan, data: finds, type: type, boundary: trenches}
+  nearest: {method: nearest_neighbour, data: finds, boundary: trenches, type: type,
+            groups: types, k: 2, simulations: 199}
+  spacing: {method: kth_neighbour, data: pebbles, boundary: trenches, outer: midden, k: 20,
+            simulations: 199, buffers: [-0.5]}
+  mixing: {method: segregation, data: finds, boundary: trenches, type: type,
+           types: [Limpet scoop, Fish bone, Flint], pairwise: true, simulations: 199}
+  layering: {method: segregation, data: finds, boundary: trenches, type: type,
+             types: [Limpet scoop, Fish bone], dimensions: 3, simulations: 199}
+  scales: {method: ripley, data: finds, boundary: trenches, type: type, types: Flint,
+           simulations: 99}
+  hearths: {method: density, data: finds, where: {type: Limpet scoop}, boundary: trenches}
+  spread: {method: centrography, data: finds, boundary: trenches, type: type}
+  pull: {method: gravity, data: sites, size: area_m2, k: 2}
+
+  # Lattices
+  joins: {method: join_counts, data: parcels, class: use, order: 3}
+  patches: {method: licd, variant: bivand, data: parcels, class: use, order: 2}
+  knapping: {method: licd, variant: boots, data: counted, presence: all_Flint, order: 2}
+  shell: {method: moran, data: squares, value: shell_kg, transform: log}
+
+  # Surfaces
+  flakes: {method: variogram, data: pits, value: flakes, transform: log, directions: [0, 90]}
+  surface: {method: kriging, variogram: flakes, boundary: survey, cell: 2}
+  weighted: {method: idw, data: pits, value: flakes, transform: log, boundary: survey, cell: 2}
+  facets: {method: tin, data: pits, value: flakes, transform: log, cell: 2}
+  smooth: {method: spline, data: pits, value: flakes, transform: log, boundary: survey, cell: 2}
+  slope: {method: trend, data: pits, value: flakes, transform: log, boundary: survey, degree: 2}
+  advice: {method: sampling, variogram: flakes, boundary: survey, pits: 8}
+  trials: {method: sampling, data: finds, boundary: trenches, sizes: 1, spacings: [1.5, 3],
+           cell: 0.25}

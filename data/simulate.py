@@ -1,0 +1,144 @@
+"""Simulate the demonstration's inputs. No such site exists.
+
+Run `python data/simulate.py` to write them again. The patterns that are planted are listed in
+data/README.md, and the tests check that the analyses find them.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+SEED = 7
+TRENCHES = [
+    [(2, 3), (14, 3), (14, 9), (16, 9), (16, 15), (2, 15)],
+    [(18, 2), (28, 2), (28, 12), (24, 12), (24, 10), (18, 10)],
+    [(18, 14), (27, 14), (27, 19), (18, 19)],
+]
+HOLES = [(5, 6, 7, 8), (10, 10, 12, 13), (21, 4, 23, 6), (22, 16, 24, 17)]
+DUG = shapely.MultiPolygon(map(shapely.Polygon, TRENCHES)).difference(
+    shapely.MultiPolygon([shapely.box(*hole) for hole in HOLES])
+)
+HEARTHS = [(4.5, 11.5), (11.5, 5.5), (26, 8)]
+KNAPPING = [(13.5, 12.5), (20, 7.5), (20.5, 17)]
+FLOOR, TOP = -0.9, 0.0
+SURVEY = (-60, -45, 100, 65)
+
+
+def scatter(
+    generator: np.random.Generator, count: int, centres: list | None = None, spread: float = 1
+) -> np.ndarray:
+    """Points in the trenches: at random, or round some centres."""
+    if centres is None:
+        points = generator.uniform(DUG.bounds[:2], DUG.bounds[2:], (4 * count, 2))
+    else:
+        points = generator.normal(generator.choice(centres, 4 * count), spread)
+    points = points.round(2)
+    return points[shapely.contains_xy(DUG, *points.T)][:count]
+
+
+def finds(generator: np.random.Generator) -> pd.DataFrame:
+    """Scoops and bone share the hearths at different depths. Flint keeps apart from both."""
+    kinds = {
+        "Limpet scoop": (scatter(generator, 450, HEARTHS, 1.2), -0.25, 0.1),
+        "Fish bone": (scatter(generator, 650, HEARTHS, 1.2), -0.65, 0.1),
+        "Flint": (scatter(generator, 500, KNAPPING, 0.9), -0.45, 0.2),
+        "Seal bone": (scatter(generator, 250), -0.45, 0.25),
+        "Pebble": (scatter(generator, 400), -0.45, 0.25),
+    }
+    tables = [
+        pd.DataFrame(points, columns=["east", "north"]).assign(
+            depth=-generator.normal(height, spread, len(points)).clip(FLOOR, TOP).round(2) + 0.0,
+            type=name,
+        )
+        for name, (points, height, spread) in kinds.items()
+    ]
+    table = pd.concat(tables).sample(frac=1, random_state=generator)
+    table["level"] = np.where(table["depth"] < 0.45, "upper", "lower")
+    table.insert(0, "find", [f"{number:04d}" for number in range(1, len(table) + 1)])
+    return table
+
+
+def field(
+    generator: np.random.Generator, points: np.ndarray, scale: float, nugget: float
+) -> np.ndarray:
+    """A Gaussian field with a spherical variogram of partial sill 1."""
+    h = np.minimum(np.linalg.norm(points[:, None] - points, axis=2) / scale, 1)
+    covariance = 1 - 1.5 * h + 0.5 * h**3 + (nugget + 1e-9) * np.eye(len(points))
+    return np.linalg.cholesky(covariance) @ generator.normal(size=len(points))
+
+
+def lattice(west: float, south: float, east: float, north: float, step: float) -> np.ndarray:
+    """The nodes of a square grid."""
+    axes = np.arange(west, east, step), np.arange(south, north, step)
+    return np.dstack(np.meshgrid(*axes)).reshape(-1, 2)
+
+
+def squares(generator: np.random.Generator) -> pd.DataFrame:
+    """One-metre squares by their south-west corners, with shell that varies over about 7 m."""
+    corners = lattice(*DUG.bounds, 1).astype(int)
+    corners = corners[shapely.contains_xy(DUG, *(corners + 0.5).T)]
+    shell = np.exp(2.5 + 0.6 * field(generator, corners, 7, 0.15))
+    return pd.DataFrame(corners, columns=["east", "north"]).assign(shell_kg=shell.round(1))
+
+
+def shovel_tests(generator: np.random.Generator) -> pd.DataFrame:
+    """Pits 10 m apart, with counts that vary over about 50 m."""
+    pits = lattice(SURVEY[0] + 5, SURVEY[1] + 5, *SURVEY[2:], 10)
+    flakes = generator.poisson(np.exp(2.2 + 1.1 * field(generator, pits, 50, 0.03)))
+    return pd.DataFrame(pits, columns=["east", "north"]).assign(flakes=flakes)
+
+
+def parcels(generator: np.random.Generator) -> dict:
+    """Fields whose land use comes in patches."""
+    seeds = lattice(-300, -200, 300, 200, 34)
+    seeds = seeds + generator.uniform(3, 31, seeds.shape)
+    frame = shapely.box(-300, -200, 312, 208)
+    cells = shapely.voronoi_polygons(shapely.multipoints(seeds), extend_to=frame, ordered=True)
+    shapes = shapely.set_precision(shapely.intersection(shapely.get_parts(cells), frame), 0.1)
+    wetness = field(generator, seeds, 260, 0.08)
+    uses = np.array(["Arable", "Pasture", "Moor"])[
+        np.searchsorted(np.quantile(wetness, [0.35, 0.7]), wetness)
+    ]
+    features = [
+        {"type": "Feature", "properties": {"use": use}, "geometry": shape.__geo_interface__}
+        for use, shape in zip(uses, shapes, strict=True)
+    ]
+    return {"type": "FeatureCollection", "name": "simulated parcels", "features": features}
+
+
+def sites(generator: np.random.Generator) -> pd.DataFrame:
+    """Middens along a coast, of which the first is much the largest."""
+    east = generator.uniform(-4000, 4000, 36)
+    north = 900 * np.sin(east / 1300) + generator.normal(0, 450, 36)
+    area = np.r_[6000, np.exp(generator.normal(4.5, 0.9, 35))]
+    table = pd.DataFrame({"east": east, "north": north, "area_m2": area}).round().astype(int)
+    return table.assign(site=[f"M{number:02d}" for number in range(1, 37)])
+
+
+def outline() -> pd.DataFrame:
+    """The trenches and holes as a vertex list."""
+    holes = [shapely.box(*hole).exterior.coords[:-1] for hole in HOLES]
+    names = ["trench A", "trench B", "trench C", "baulk 1", "baulk 2", "baulk 3", "baulk 4"]
+    rings = zip(names, TRENCHES + holes, strict=True)
+    rows = [(name, int(x), int(y)) for name, ring in rings for x, y in ring]
+    return pd.DataFrame(rows, columns=["ring", "east", "north"])
+
+
+def main(folder: Path) -> None:
+    """Write every input."""
+    generators = iter(np.random.default_rng(SEED).spawn(6))
+    tables = {
+        make.__name__: make(next(generators)) for make in (finds, squares, shovel_tests, sites)
+    }
+    for name, table in (tables | {"trenches": outline()}).items():
+        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+    text = json.dumps(parcels(next(generators)), separators=(",", ":"))
+    (folder / "parcels.geojson").write_bytes(text.replace("}},{", "}},\n{").encode() + b"\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)

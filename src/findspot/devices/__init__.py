@@ -1,0 +1,1 @@
+"""Serial capture, and the plotter."""

@@ -1,0 +1,1 @@
+"""Helping a user to a study that runs: `init` and `check`."""

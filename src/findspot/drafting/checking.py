@@ -1,0 +1,145 @@
+"""Checking a study against its inputs, without running any analysis."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from findspot.core.columns import find_column, numbers
+from findspot.core.errors import FindspotError, counted
+from findspot.core.notes import collecting
+from findspot.core.projection import aligned
+from findspot.core.raster import Raster
+from findspot.core.selection import check_labels, select
+from findspot.points.pattern import check_pattern, check_types, inside
+from findspot.readers.entries import Sources, prepare_boundary, prepare_data
+from findspot.readers.placing import Setting
+from findspot.regions.boundaries import as_region
+from findspot.regions.polygons import clipped, valid_units
+from findspot.study.loading import describe_problems, examine_study
+from findspot.study.messages import KeyPath, Problem
+from findspot.study.methods import METHODS
+from findspot.study.model import Study
+from findspot.study.sources import Boundary, DataSet
+from findspot.surfaces.samples import transformed_column
+
+_LABEL_COLUMNS = ("by", "type", "class_", "within", "label")
+_NUMBER_COLUMNS = ("presence", "size", "weight")
+
+
+class _UnavailableError(Exception):
+    """An entry cannot be checked, because one that it needs has a problem of its own."""
+
+
+def check_study(path: Path) -> tuple[list[str], str]:
+    """Remarks on each input, and every problem found."""
+    study, problems = examine_study(path)
+    checker = _Checker(study, problems)
+    for section, name in study.entries():
+        with suppress(_UnavailableError):
+            checker.analysis(name) if section == "analyses" else checker.entry(section, name)
+    return checker.remarks, describe_problems(study, problems)
+
+
+class _Checker:
+    def __init__(self, study: Study, problems: list[Problem]) -> None:
+        self.study, self.problems = study, problems
+        self.remarks: list[str] = []
+        self._frames: dict[tuple[str, str], gpd.GeoDataFrame | None] = {}
+
+    def entry(self, section: str, name: str) -> gpd.GeoDataFrame:
+        """A prepared data set or boundary."""
+        if (section, name) not in self._frames:
+            self._frames[section, name] = None
+            self._frames[section, name] = self._prepare(section, name)
+        if (frame := self._frames[section, name]) is None:
+            raise _UnavailableError
+        return frame
+
+    def _prepare(self, section: str, name: str) -> gpd.GeoDataFrame | None:
+        settings = getattr(self.study, section).get(name)
+        if not isinstance(settings, DataSet | Boundary):
+            return None
+        paths = {key: self.study.locate(file) for key, file in settings.files().items()}
+        if any(one.path[:2] == (section, name) for one in self.problems):
+            return None
+        if not all(path.exists() for path in paths.values()):
+            self.remarks.append(f"{section}.{name}: will be captured when the study is run")
+            return None
+        sources = Sources(
+            Setting(self.study.header.crs, self.study.header.units), paths, self.entry
+        )
+        prepare: Any = prepare_data if section == "data" else prepare_boundary
+        with collecting() as notes:
+            frame = self._attempt((section, name), partial(prepare, settings, sources))
+        if frame is not None:
+            size = (
+                counted(len(frame), "row")
+                if section == "data"
+                else f"area {as_region(frame).area:.6g}"
+            )
+            self.remarks.append(f"{section}.{name}: {size}")
+        self.remarks += [f"  Warning: {note}" for note in notes if note.level == "warning"]
+        return frame
+
+    def _attempt(self, path: KeyPath, work: Callable[[], Any]) -> Any:
+        try:
+            return work()
+        except FindspotError as error:
+            self.problems.append(Problem(path, str(error)))
+            return None
+
+    def analysis(self, name: str) -> None:
+        """Check an analysis's columns, labels and boundary."""
+        settings: Any = self.study.analyses[name]
+        parent = self.study.analyses.get(getattr(settings, "variogram", None) or "")
+        data = self.entry("data", settings.data or (parent and parent.data) or "")
+        with collecting():
+            before = len(self.problems)
+            for key, work in _column_checks(data, settings):
+                self._attempt(("analyses", name, key), work)
+            if getattr(settings, "boundary", None) and len(self.problems) == before:
+                outline = self.entry("boundaries", settings.boundary)
+                work = partial(_check_boundary, self.study.method_of(name), data, outline, settings)
+                self._attempt(("analyses", name, "boundary"), work)
+
+
+def _column_checks(
+    data: gpd.GeoDataFrame, settings: Any
+) -> Iterator[tuple[str, Callable[[], Any]]]:
+    for key in (*_LABEL_COLUMNS, *_NUMBER_COLUMNS):
+        if column := getattr(settings, key, None):
+            yield (
+                key.rstrip("_"),
+                partial(numbers if key in _NUMBER_COLUMNS else find_column, data, column),
+            )
+    values = getattr(settings, "value", None) or []
+    for column in [values] if isinstance(values, str) else values:
+        yield "value", partial(transformed_column, data, column, settings)
+    for column, condition in settings.where.items():
+        yield "where", partial(select, data, {column: condition})
+    if hasattr(settings, "types"):
+        yield "type", partial(check_types, data, settings)
+    if getattr(settings, "present", None):
+        yield "class", partial(check_labels, data, settings.class_, [settings.present])
+
+
+def _check_boundary(
+    method: str, data: gpd.GeoDataFrame, outline: gpd.GeoDataFrame, settings: Any
+) -> None:
+    region, rows = as_region(aligned(outline, data.crs)), select(data, settings.where)
+    if getattr(settings, "dimensions", 2) == 3 and not region.has_heights:
+        raise FindspotError("`dimensions: 3` needs a boundary with a `z_range`. Add one.")
+    if getattr(settings, "cell", None):
+        Raster.over(region, settings.cell)
+    if not METHODS[method].module.startswith("points."):
+        clipped(valid_units(rows), region.outline)
+    elif method != "plan":
+        orders = getattr(settings, "k", 1)
+        k = max(orders) if isinstance(orders, list) else orders
+        check_pattern(
+            inside(rows, region), k, getattr(settings, "dimensions", 2) if rows.has_z.all() else 2
+        )

@@ -1,0 +1,102 @@
+"""Adding the columns of a table by key, and combining data sets."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from findspot.core.columns import find_column, row_labels
+from findspot.core.errors import FindspotError, listing, naming_rows
+from findspot.core.notes import inform, warn
+from findspot.core.projection import aligned
+from findspot.core.text import fold, free_name, label_of
+from findspot.readers.limits import check_size, naming
+from findspot.readers.tables import read_table
+from findspot.study.messages import validated
+from findspot.study.sources import Join
+
+
+def join_table(frame: gpd.GeoDataFrame, file: str | Path, **options: Any) -> gpd.GeoDataFrame:
+    """Add a table's columns to the rows whose `key` matches its `table_key`.
+
+    Every row is kept. Rows with no match, on either side, are reported.
+    """
+    path, settings = Path(file), validated(Join, options | {"file": str(file)})
+    own = frame[find_column(frame, settings.key)]
+    with naming(path):
+        check_size(path)
+        wanted = settings.table_key or settings.key
+        table = read_table(path, settings, [wanted], as_text=wanted)[0]
+        numeric = pd.api.types.is_numeric_dtype(own)
+        ours, theirs = (_keys(one, numeric) for one in (own, table.pop(find_column(table, wanted))))
+        _check_keys(ours, theirs, wanted)
+    unmatched, unused = ~ours.isin(theirs.dropna()), ~theirs.isin(ours.dropna())
+    if unmatched.any():
+        rows = naming_rows(frame.index[unmatched])
+        warn(f"{unmatched.sum():,} rows have no match in {path.name} ({rows}).")
+    if unused.any():
+        rows = naming_rows(table.index[unused])
+        warn(f"{unused.sum():,} rows of {path.name} match nothing ({rows}).")
+    added = table[~unused].set_axis(theirs[~unused]).reindex(ours)
+    frame = frame.copy()
+    for name, values in added.items():
+        column = free_name(name, frame.columns)
+        if column != name:
+            warn(f"Column '{name}' of {path.name} is called '{column}', as the name was taken.")
+        frame[column] = values.array
+    return frame
+
+
+def _keys(column: pd.Series, numeric: bool) -> pd.Series:
+    """Keys ignore case and spaces. Against a column of numbers, 007 is 7."""
+    keys = column.map(lambda value: fold(label_of(value)), na_action="ignore").astype("str")
+    if numeric:
+        keys = (
+            pd.to_numeric(keys, errors="coerce")
+            .map(label_of, na_action="ignore")
+            .astype("str")
+            .fillna(keys)
+        )
+    return keys.mask(keys == "")
+
+
+def _check_keys(ours: pd.Series, theirs: pd.Series, name: str) -> None:
+    repeated = theirs.duplicated(keep=False) & theirs.isin(ours.dropna())
+    if repeated.any():
+        rows = naming_rows(theirs.index[repeated])
+        raise FindspotError(
+            f"{name} '{theirs[repeated].iloc[0]}' is repeated ({rows}). Keep one row for each key."
+        )
+    if not ours.isin(theirs.dropna()).any():
+        raise FindspotError(
+            f"No {name} matches the data's keys: it has {listing(theirs.dropna()[:3])}, and they "
+            f"have {listing(ours.dropna()[:3])}. Check `key` and `table_key`."
+        )
+
+
+def combine(frames: Mapping[str, gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    """Put named data sets one below another, with columns `source` and `source_row`."""
+    first = next(iter(frames.values()))
+    spellings: dict[str, str] = {}
+    pieces = []
+    for frame in frames.values():
+        alike = [fold(name) for name in frame]
+        names = {
+            name: spellings.setdefault(key, name)
+            for name, key in zip(frame, alike, strict=True)
+            if alike.count(key) == 1
+        }
+        pieces.append(aligned(frame, first.crs).rename(columns=names))
+    joined = pd.concat(pieces, ignore_index=True)
+    joined.insert(
+        0, free_name("source_row", joined), np.concatenate([row_labels(one) for one in pieces])
+    )
+    joined.insert(
+        0, free_name("source", joined), np.repeat(list(frames), [len(one) for one in pieces])
+    )
+    inform(f"Combined {listing(frames)}, and numbered the rows afresh.")
+    joined.attrs = {key: value for key, value in first.attrs.items() if key == "label"}
+    return joined.set_axis(range(1, len(joined) + 1))
