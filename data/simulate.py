@@ -86,9 +86,10 @@ def squares(generator: np.random.Generator) -> pd.DataFrame:
 
 
 def shovel_tests(generator: np.random.Generator) -> pd.DataFrame:
-    """Pits 10 m apart, with counts that vary over about 50 m."""
+    """Pits 10 m apart, with counts that vary over about 60 m. A pond leaves a gap."""
     pits = lattice(SURVEY[0] + 5, SURVEY[1] + 5, *SURVEY[2:], 10)
-    flakes = generator.poisson(np.exp(2.2 + 1.1 * field(generator, pits, 50, 0.03)))
+    pits = pits[np.hypot(*(pits - (65, -15)).T) > 18]
+    flakes = generator.poisson(np.exp(2.2 + 1.1 * field(generator, pits, 60, 0.03)))
     return pd.DataFrame(pits, columns=["east", "north"]).assign(flakes=flakes)
 
 

@@ -6,6 +6,14 @@ use rule ingest as assemble with:
         "logs/assemble/{job}.log",
 
 
+# Writes report.html.
+use rule ingest as report with:
+    output:
+        directory("report/{job}"),
+    log:
+        "logs/report/{job}.log",
+
+
 # Moves finished results into the results folder.
 use rule ingest as publish with:
     output:
@@ -14,5 +22,20 @@ use rule ingest as publish with:
         "logs/publish/{job}.log",
 
 
+# Packs the study, its inputs and its results.
+use rule ingest as pack with:
+    output:
+        "pack/{job}",
+    log:
+        "logs/pack/{job}.log",
+
+
+# The target that asks for an archive.
+rule archive:
+    input:
+        STUDY.archive,
+
+
 localrules:
     publish,
+    pack,

@@ -6,6 +6,8 @@ rule ingest:
         "ingest/{job}",
     log:
         "logs/ingest/{job}.log",
+    group:
+        STUDY.group
     threads: STUDY.threads
     resources:
         mem_mb=STUDY.memory,

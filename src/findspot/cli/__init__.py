@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from findspot import __version__
-from findspot.cli import devices, studies
+from findspot.cli import archives, devices, studies
 from findspot.core.errors import FindspotError
 
 app = typer.Typer(
@@ -19,6 +19,8 @@ for command in (
     studies.init,
     studies.check,
     studies.run,
+    archives.archive,
+    archives.verify,
     studies.schema,
     devices.capture,
     devices.ports,

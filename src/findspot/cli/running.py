@@ -2,7 +2,9 @@
 
 import re
 import sys
+import threading
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from findspot.steps.status import read_statuses
 from findspot.study.loading import load_study
 
 _MOST_WARNINGS_EACH = 6
+_STUDIES_AT_ONCE = 8
 
 
 def plans_for(paths: Sequence[str | Path], out: Path | None) -> list[Plan]:
@@ -35,7 +38,7 @@ def run_plans(plans: list[Plan], options: Options) -> bool:
     # The display starts with the first job, so that it stays out of a capture session's way.
     display = _Display(shown=not (options.verbose or options.query))
     try:
-        outcomes = [_attempt(plan, options, display) for plan in plans]
+        outcomes = _run_all(plans, options, display)
     finally:
         if not display.disable:
             display.stop()
@@ -47,11 +50,29 @@ def run_plans(plans: list[Plan], options: Options) -> bool:
     return not any(outcome.error for outcome in outcomes)
 
 
-def _attempt(plan: Plan, options: Options, display: "_Display") -> Outcome:
+def _run_all(plans: list[Plan], options: Options, display: "_Display") -> list[Outcome]:
+    """One after another on this machine, and side by side on a cluster."""
+    stop = threading.Event()
+
+    def watch(plan: Plan) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        display.watch(plan)
+
+    def attempt(plan: Plan) -> Outcome:
+        try:
+            return launch(plan, options, watch)
+        except FindspotError as error:
+            return Outcome([], str(error))
+
+    if options.is_local or len(plans) == 1:
+        return [attempt(plan) for plan in plans]
+    pool = ThreadPoolExecutor(_STUDIES_AT_ONCE)
     try:
-        return launch(plan, options, display.watch)
-    except FindspotError as error:
-        return Outcome([], str(error))
+        return list(pool.map(attempt, plans))
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
 
 
 def _summary(plan: Plan, outcome: Outcome) -> str:
@@ -68,7 +89,7 @@ def _summary(plan: Plan, outcome: Outcome) -> str:
     names = listing((name for name in plan.study.analyses if name in analysed), most=30)
     work = f"Ran {counted(len(outcome.ran), 'job')}{f' (analyses: {names})' if names else ''}."
     lines.append(work if outcome.ran else "Nothing to be done: the results are up to date.")
-    return "\n".join([*lines, f"Results are in {plan.out}"])
+    return "\n".join([*lines, f"Results are in {plan.out}. Start with report.html."])
 
 
 def printable(text: str) -> str:
@@ -103,7 +124,7 @@ class _Display(Progress):
         running = [plan.jobs[job].name for job, one in statuses.items() if one.state == "running"]
         made = sum((plan.work / job.output).exists() for job in plan.jobs.values())
         label = f"{plan.study.name}: {listing(dict.fromkeys(running), most=3)}"
-        self._show(str(plan.out), f"{label:<40.40}", made, len(plan.jobs))
+        self._show(str(plan.out), f"{label:<40.40}", made, len(plan.jobs) - 1)
         for job, status in statuses.items():
             if status.total:
                 label = f"  simulating {plan.jobs[job].name}"

@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
@@ -23,6 +24,7 @@ def run(
     ],
     out: Out = None,
     cores: Cores = None,
+    slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to Slurm.")] = False,
     verbose: Annotated[bool, typer.Option("--verbose", help="Show Snakemake's own log.")] = False,
 ) -> None:
     """Run a study, or several. Only what has changed is run again."""
@@ -33,7 +35,9 @@ def run(
     paths = studies[: len(studies) - len(extra)]
     if not paths:
         raise FindspotError("Name the study file before `--`.")
-    if not run_plans(plans_for(paths, out), Options(cores, extra, verbose)):
+    if slurm and find_spec("snakemake_executor_plugin_slurm") is None:
+        raise FindspotError("--slurm needs findspot's `slurm` extra: pip install '.[slurm]'")
+    if not run_plans(plans_for(paths, out), Options(cores, extra, verbose, slurm)):
         raise typer.Exit(1)
 
 

@@ -113,7 +113,9 @@ def layer_of(frame: gpd.GeoDataFrame, results: Mapping[str, object]) -> gpd.GeoD
     inputs = attributes(frame).reset_index(drop=True)
     inputs.columns = _renamed(inputs.columns, [*table.columns, "stratum", "geometry"])
     joined = pd.concat([table, inputs], axis=1)
-    return gpd.GeoDataFrame(joined, geometry=frame.geometry.to_numpy(), crs=frame.crs)
+    layer = gpd.GeoDataFrame(joined, geometry=frame.geometry.to_numpy(), crs=frame.crs)
+    layer.attrs = {"inputs": list(inputs.columns)}
+    return layer
 
 
 def row_labels(frame: pd.DataFrame) -> np.ndarray:

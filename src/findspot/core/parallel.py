@@ -12,7 +12,10 @@ Outcome = TypeVar("Outcome")
 def thread_count() -> int:
     """The threads allowed: OMP_NUM_THREADS, which Snakemake sets for each job, or every core."""
     setting = os.environ.get("OMP_NUM_THREADS", "")
-    return max(int(setting), 1) if setting.isdecimal() else os.cpu_count() or 1
+    if setting.isdecimal():
+        return max(int(setting), 1)
+    # Inside a cluster's allocation, a process may use fewer cores than the machine has.
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def threaded_map(function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:

@@ -36,4 +36,5 @@ def free_name(name: str, taken: Iterable[object]) -> str:
 
 def slug(text: str) -> str:
     """Reduce text to something safe in a file or layer name."""
-    return re.sub(r"[^\w.-]+", "_", text).strip("_.")[:60] or "unnamed"
+    signed = re.sub(r"(?<!\w)-(?=\d)", "minus", text)
+    return re.sub(r"\W+", "_", signed).strip("_")[:60] or "unnamed"

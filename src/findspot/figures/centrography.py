@@ -2,6 +2,7 @@
 
 import shapely
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -14,7 +15,7 @@ def main(page: Page, part: Part) -> None:
     panels = page.panels(1 + ("quadrats" in part.tables), height=0.9)
     plan = page.plan(panels[0], "Mean centres and standard ellipses")
     plan.lines(part.details["outline"])
-    plan.points(part.details["points"], color=style.LIGHT, zorder=2)
+    plan.points(part.details["points"], color=palette.LIGHT, zorder=2)
     ellipses = part.tables["ellipses"].head(style.MOST_CLASSES)
     means = part.tables["summary"][["mean_x", "mean_y"]].to_numpy()
     for number, (name, ellipse) in enumerate(zip(ellipses["type"], ellipses.geometry, strict=True)):
@@ -26,7 +27,7 @@ def main(page: Page, part: Part) -> None:
         test, cells = part.tables["test"].iloc[0], part.tables["quadrats"]
         p = style.p_text(test.get("p_simulated", test["p"]))
         plan = page.plan(panels[1], f"Quadrat counts: chi-square {test['chi_square']:.1f}, {p}")
-        plan.lines(cells.geometry.to_numpy(), color=style.BLUE, linewidth=0.5)
+        plan.lines(cells.geometry.to_numpy(), color=palette.BLUE, linewidth=0.5)
         if len(cells) <= _MOST_NUMBERED:
             places = shapely.get_coordinates(shapely.point_on_surface(cells.geometry.to_numpy()))
             for (x, y), count in zip(places, cells["count"], strict=True):

@@ -6,11 +6,12 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.plans import Plan, grouped
 
-BLANK = {"facecolor": style.BLANK, "hatch": None}
-_NO_RESULT: style.Look = {"facecolor": style.LIGHT, "hatch": "xxxx"}
+BLANK = {"facecolor": palette.BLANK, "hatch": None}
+_NO_RESULT: style.Look = {"facecolor": palette.LIGHT, "hatch": "xxxx"}
 
 
 def class_map(plan: Plan, geometry: Any, classes: Any, names: Sequence[str]) -> None:

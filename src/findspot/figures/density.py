@@ -1,6 +1,6 @@
 """The density surface."""
 
-from findspot.figures import style
+from findspot.core import palette
 from findspot.figures.page import Page
 from findspot.results import Part
 
@@ -10,7 +10,7 @@ def main(page: Page, part: Part) -> None:
     left, right = page.panels(2, height=0.8)
     summary = part.tables["summary"].iloc[0]
     points = page.plan(left, f"{summary['n']:,} points")
-    points.points(part.details["points"], color=style.BLUE)
+    points.points(part.details["points"], color=palette.BLUE)
     surface = page.plan(right, f"Density, bandwidth {summary['bandwidth']:.3g} {page.units}")
     label = f"{part.details['quantity']} per {page.units}\N{SUPERSCRIPT TWO}"
     surface.contoured(part.rasters["density"], label, part.tables["contours"])

@@ -24,6 +24,7 @@ from findspot.study.methods import METHODS
 from findspot.study.model import Figures
 
 Drawing = Callable[[Page, Part], None]
+_PREVIEW_PIXELS = 1200
 # Dates and versions are left out, so that the same figure is the same file.
 _METADATA: dict[str, dict[str, Any]] = {
     "pdf": {"Creator": "findspot", "Producer": None, "CreationDate": None},
@@ -87,6 +88,11 @@ def save(figure: Figure, folder: Path, name: str, settings: Figures) -> None:
     for ending in dict.fromkeys(["pdf", *settings.formats]):
         figure.savefig(folder / f"{name}.{ending}", dpi=300, metadata=_METADATA[ending])
     save_hpgl(figure, folder / f"{name}.hpgl", settings.paper, settings.pens)
+
+
+def preview(figure: Figure, path: Path) -> None:
+    """Write a figure at a size for the screen."""
+    figure.savefig(path, dpi=_PREVIEW_PIXELS / figure.get_figwidth(), metadata=_METADATA["png"])
 
 
 def _drawings(result: Result) -> dict[str, Drawing]:

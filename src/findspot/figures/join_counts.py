@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.classes import class_map
 from findspot.figures.page import Page
@@ -29,9 +30,9 @@ def main(page: Page, part: Part) -> None:
         for join, *pair in rows[["join", "class_a", "class_b"]].to_numpy()
     ]
     right.set_yticks(range(len(names)), names)
-    right.axvline(0, color=style.GREY, linewidth=0.6)
-    right.axvline(-1.96, color=style.GREY, linewidth=0.6, linestyle="--", label="|z| = 1.96")
-    right.axvline(1.96, color=style.GREY, linewidth=0.6, linestyle="--")
+    right.axvline(0, color=palette.GREY, linewidth=0.6)
+    right.axvline(-1.96, color=palette.GREY, linewidth=0.6, linestyle="--", label="|z| = 1.96")
+    right.axvline(1.96, color=palette.GREY, linewidth=0.6, linestyle="--")
     right.set(xlabel="z: fewer joins to the left, more to the right", ylim=(len(names) - 0.5, -0.5))
     style.legend(right)
 

@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -13,10 +14,10 @@ def main(page: Page, part: Part) -> None:
     left, right = page.panels(2, height=0.8)
     details, plan = part.details, page.plan(left)
     points, inside = details["points"], details["inside"]
-    plan.lines(details["outer"], "Outer boundary", color=style.GREEN, linewidth=0.7)
+    plan.lines(details["outer"], "Outer boundary", color=palette.GREEN, linewidth=0.7)
     plan.lines(details["outline"], "Inner boundary")
-    plan.points(points[inside], f"Analysed ({inside.sum():,})", len(points), color=style.BLUE)
-    plan.points(points[~inside], f"Outside ({(~inside).sum():,})", len(points), color=style.LIGHT)
+    plan.points(points[inside], f"Analysed ({inside.sum():,})", len(points), color=palette.BLUE)
+    plan.points(points[~inside], f"Outside ({(~inside).sum():,})", len(points), color=palette.LIGHT)
     plan.legend()
     _against_formulae(right, part.tables["summary"], page.units)
     if "test" in part.tables:
@@ -26,8 +27,8 @@ def main(page: Page, part: Part) -> None:
 def _against_formulae(axes: Axes, summary: pd.DataFrame, units: str) -> None:
     k, expected, sd = summary["k"], summary["expected"], summary["sd"]
     alone = "_" if len(summary) == 1 else ""
-    axes.plot(k, expected, color=style.BLUE, marker=alone, label="Expected if random")
-    for width, dashes, colour in ((2, "--", style.GREEN), (4, ":", style.VERMILLION)):
+    axes.plot(k, expected, color=palette.BLUE, marker=alone, label="Expected if random")
+    for width, dashes, colour in ((2, "--", palette.GREEN), (4, ":", palette.VERMILLION)):
         line: style.Look = {"color": colour, "linestyle": dashes, "marker": alone}
         axes.plot(k, expected + width * sd, label=f"{width} sd", **line)
         axes.plot(k, expected - width * sd, **line)
@@ -55,9 +56,9 @@ def envelope(page: Page, part: Part) -> None:
     k, mean = summary["k"], summary["simulated_mean"]
     low, high = summary["envelope_low"] - mean, summary["envelope_high"] - mean
     label = f"Envelope of {test['simulations']:,} random patterns"
-    axes.fill_between(k, low, high, facecolor=style.PALE_BLUE, edgecolor=style.SKY, label=label)
-    axes.axhline(0, color=style.BLUE, linewidth=0.8, label="Simulated mean")
-    axes.plot(k, summary["expected"] - mean, "--", color=style.GREEN, label="Formula")
+    axes.fill_between(k, low, high, facecolor=palette.PALE_BLUE, edgecolor=palette.SKY, label=label)
+    axes.axhline(0, color=palette.BLUE, linewidth=0.8, label="Simulated mean")
+    axes.plot(k, summary["expected"] - mean, "--", color=palette.GREEN, label="Formula")
     axes.plot(k, summary["observed"] - mean, "o-k", label="Observed")
     axes.set(xlabel="Order of neighbour, k", title=_verdict(test))
     axes.set_ylabel(f"Mean distance less simulated mean ({page.units})")
@@ -71,7 +72,7 @@ def sensitivity(page: Page, part: Part) -> None:
         return
     left, right = page.panels(2, height=0.8)
     plan = page.plan(left)
-    plan.points(part.details["points"], color=style.LIGHT)
+    plan.points(part.details["points"], color=palette.LIGHT)
     orders = part.tables["sensitivity_orders"]
     for number, (_, test) in enumerate(part.tables["sensitivity"].iterrows()):
         look, rows = style.marker_style(number), orders[orders["boundary"] == test["boundary"]]
@@ -79,7 +80,7 @@ def sensitivity(page: Page, part: Part) -> None:
         label = f"{test['boundary']}: {test['conclusion']} ({style.p_text(test['p'])})"
         right.plot(rows["k"], rows["simulated_z"], label=label, **look)
     plan.legend()
-    right.axhline(0, color=style.GREY, linewidth=0.6)
+    right.axhline(0, color=palette.GREY, linewidth=0.6)
     holds = part.tables["sensitivity"]["agrees"].all()
     right.set_title(f"The conclusion {'holds in every' if holds else 'changes with the'} boundary")
     right.set(xlabel="Order of neighbour, k", ylabel="Departure from simulated mean (sd)")

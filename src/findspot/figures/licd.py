@@ -2,28 +2,13 @@
 
 import numpy as np
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.classes import BLANK, class_map, counted_labels, type_map
 from findspot.figures.page import Page
 from findspot.figures.plans import grouped
 from findspot.results import Part
 
-_LOOKS = {
-    "Hot Clump": ("#8C2D04", None),
-    "Hot Only": (style.ORANGE, None),
-    "Clump Only (H)": (style.YELLOW, "////"),
-    "Cold Clump": (style.BLUE, "...."),
-    "Cold Only": (style.SKY, "\\\\\\\\"),
-    "Clump Only (C)": (style.PALE_BLUE, "|||"),
-    "Cluster": ("#8C2D04", None),
-    "Clump": (style.ORANGE, None),
-    "Outlier": (style.BLUE, "...."),
-    "Outlier in a heterogeneous area": (style.SKY, "\\\\\\\\"),
-    "Outlier in dispersion area": (style.SKY, "\\\\\\\\"),
-    "Dispersed": (style.GREEN, "+++"),
-    "No clusters": (style.BLANK, None),
-    "No cluster": (style.BLANK, None),
-}
 _SHADED = dict.fromkeys(["No clusters", "No cluster"], ("#D4D4D4", None))
 _MOST_PANELS = 9
 
@@ -34,7 +19,7 @@ def main(page: Page, part: Part) -> None:
     classes, types = page.plan(left, "Classes"), page.plan(right, "LICD types")
     units = part.tables["units"]
     class_map(classes, units.geometry, units["class"], part.details["classes"])
-    type_map(types, units, "type", _LOOKS)
+    type_map(types, units, "type", palette.LOCAL_TYPES)
     classes.legend()
     types.legend()
 
@@ -63,9 +48,15 @@ def each_class(page: Page, part: Part) -> None:
     panels = page.panels(len(names), height=0.75 if len(names) < 4 else 1)
     for name, axes in zip(names, panels, strict=True):
         plan = page.plan(axes, style.brief(name, 30, 1))
-        type_map(plan, units, "type", _LOOKS | _SHADED, (units["class"] == name).to_numpy())
+        type_map(
+            plan, units, "type", palette.LOCAL_TYPES | _SHADED, (units["class"] == name).to_numpy()
+        )
         handles |= {str(handle.get_label()): handle for handle in plan.handles}
-    ordered = [handles[label] for label in dict.fromkeys([*_LOOKS, *handles]) if label in handles]
+    ordered = [
+        handles[label]
+        for label in dict.fromkeys([*palette.LOCAL_TYPES, *handles])
+        if label in handles
+    ]
     axes.figure.legend(handles=ordered, loc="outside right center")
 
 

@@ -2,21 +2,11 @@
 
 import numpy as np
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.classes import type_map
 from findspot.figures.page import Page
 from findspot.results import Part
-
-_LOOKS = {
-    "High-High": ("#8C2D04", None),
-    "High-Low": (style.YELLOW, "////"),
-    "Low-High": (style.PALE_BLUE, "|||"),
-    "Low-Low": (style.SKY, None),
-    "Hot": ("#8C2D04", None),
-    "Cold": (style.SKY, None),
-    "Cluster": ("#8C2D04", None),
-    "Not significant": (style.BLANK, None),
-}
 
 
 def main(page: Page, part: Part) -> None:
@@ -29,19 +19,19 @@ def main(page: Page, part: Part) -> None:
         "mew": 0,
         "rasterized": len(units) > 5000,
     }
-    left.plot(joined["value"], joined["lag"], "o", color=style.BLUE, **look)
+    left.plot(joined["value"], joined["lag"], "o", color=palette.BLUE, **look)
     if joined["value"].nunique() > 1:
         ends = np.array([joined["value"].min(), joined["value"].max()])
         slope, intercept = np.polyfit(joined["value"], joined["lag"], 1)
-        left.plot(ends, intercept + slope * ends, color=style.VERMILLION)
+        left.plot(ends, intercept + slope * ends, color=palette.VERMILLION)
     for line in (left.axhline, left.axvline):
-        line(units["value"].mean(), color=style.GREY, linewidth=0.6, linestyle="--")
+        line(units["value"].mean(), color=palette.GREY, linewidth=0.6, linestyle="--")
     left.set(xlabel=style.brief(part.details["quantity"], 50), ylabel="Mean of the neighbours")
     left.set_title(
         f"Order {row['order']}: I = {row['I']:.3f}, {style.p_text(row['p_permutation'])}"
     )
     plan = page.plan(right, "Local Moran")
-    type_map(plan, units, "type", _LOOKS)
+    type_map(plan, units, "type", palette.LOCAL_TYPES)
     plan.legend()
 
 
@@ -52,7 +42,7 @@ def hot_spots(page: Page, part: Part) -> None:
     columns = [column for column in titles if column in units]
     for column, axes in zip(columns, page.panels(len(columns), height=0.9), strict=True):
         plan = page.plan(axes, f"{titles[column]} of {part.details['quantity']}")
-        type_map(plan, units, column, _LOOKS)
+        type_map(plan, units, column, palette.LOCAL_TYPES)
         plan.legend(beside=len(columns) == 1)
 
 

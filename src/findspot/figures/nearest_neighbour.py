@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -17,7 +18,7 @@ def main(page: Page, part: Part) -> None:
     links = part.tables["links"].query("k == 1").geometry.to_numpy()
     plan.lines(details["outline"])
     if len(links) <= _MOST_LINKS:
-        plan.lines(links, "Nearest neighbour", color=style.GREY, linewidth=0.4)
+        plan.lines(links, "Nearest neighbour", color=palette.GREY, linewidth=0.4)
     plan.typed_points(
         details["points"], np.array(details["types"])[details["codes"]], details["types"]
     )
@@ -31,7 +32,7 @@ def main(page: Page, part: Part) -> None:
         if column in summary:
             look: style.Look = style.marker_style(number) | {"linestyle": "", "label": label}
             right.plot(summary[column], np.arange(len(summary)) + 0.12 * (number - 1), **look)
-    right.axvline(1, color=style.GREY, linewidth=0.6)
+    right.axvline(1, color=palette.GREY, linewidth=0.6)
     right.set_yticks(range(len(summary)), [_name(row) for row in summary.to_dict("records")])
     right.set(xlabel="Observed / expected distance", ylim=(len(summary) - 0.5, -0.5))
     right.set_title("Closer than random below 1")

@@ -12,6 +12,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
+from findspot.core import palette
 from findspot.core.errors import FindspotError
 from findspot.core.raster import Raster, round_step
 from findspot.core.units import metres_in
@@ -48,7 +49,7 @@ class Plan:
         """Draw lines, or the edges of polygons."""
         if geometry is None or not np.size(geometry):
             return None
-        options = {"color": style.BLACK, "linewidth": 0.9, "zorder": 3, **options}
+        options = {"color": palette.BLACK, "linewidth": 0.9, "zorder": 3, **options}
         if label:
             self.handles.append(Line2D([], [], label=label, **options))
         return self._add(geometry, fill=False, **options)
@@ -58,8 +59,14 @@ class Plan:
         if not len(points):
             return
         count = max(among, len(points))
-        size = float(np.clip(75 / np.sqrt(count + 200), 0.5, 4.5))
-        options = {"marker": "o", "color": style.BLACK, "markersize": size, "zorder": 4, **options}
+        size = float(np.clip(100 / np.sqrt(count + 200), 0.5, 4.5))
+        options = {
+            "marker": "o",
+            "color": palette.BLACK,
+            "markersize": size,
+            "zorder": 4,
+            **options,
+        }
         options.setdefault(
             "markeredgewidth", 0 if options["marker"] in Line2D.filled_markers else 0.6
         )
@@ -83,17 +90,17 @@ class Plan:
         is_point = not shapely.area(geometry).any()
         for number, (label, chosen, fill) in enumerate(fills):
             if is_point:
-                colour = style.LIGHT if fill["facecolor"] == style.BLANK else fill["facecolor"]
+                colour = palette.LIGHT if fill["facecolor"] == palette.BLANK else fill["facecolor"]
                 marker = style.marker_style(number) | {"color": colour}
                 self.points(shapely.get_coordinates(geometry[chosen]), label, len(chosen), **marker)
             elif chosen.any():
                 many = len(geometry) > _MOST_VECTORS
                 self._add(geometry[chosen], linewidth=0, rasterized=many, **fill)
                 self.handles.append(
-                    Patch(label=label, edgecolor=style.BLACK, linewidth=0.4, **fill)
+                    Patch(label=label, edgecolor=palette.BLACK, linewidth=0.4, **fill)
                 )
         if not is_point and len(geometry) <= _MOST_OUTLINED:
-            self.lines(geometry, color=style.GREY, linewidth=0.25)
+            self.lines(geometry, color=palette.GREY, linewidth=0.25)
 
     def surface(self, raster: Raster, label: str, colours: str = "viridis") -> Any:
         """Draw a raster with its colour bar. The plotter draws contours instead."""
@@ -171,7 +178,7 @@ class Plan:
     ) -> None:
         def draw(inches: Any) -> None:
             line = corner + np.array(inches) * per_inch
-            self.axes.plot(*line.T, color=style.BLACK, linewidth=0.9, scalex=False, scaley=False)
+            self.axes.plot(*line.T, color=palette.BLACK, linewidth=0.9, scalex=False, scaley=False)
 
         def write(inches: Any, text: str, **options: Any) -> None:
             x, y = corner + np.array(inches) * per_inch

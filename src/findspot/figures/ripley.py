@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -10,7 +11,7 @@ from findspot.results import Part
 _LABELS = {
     "K": "K(r) ({0}\N{SUPERSCRIPT TWO})",
     "L": "L(r) - r ({0})",
-    "g": "Pair correlation, g(r)",
+    "pcf": "Pair correlation, g(r)",
     "G": "Nearest neighbour, G(r)",
     "F": "Empty space, F(r)",
 }
@@ -39,9 +40,15 @@ def _curve(axes: Axes, rows: pd.DataFrame, base: pd.Series) -> None:
     r = rows["r"]
     if "envelope_low" in rows:
         band = rows["envelope_low"] - base, rows["envelope_high"] - base
-        look: style.Look = {"facecolor": style.PALE_BLUE, "edgecolor": style.SKY, "linewidth": 0.5}
+        look: style.Look = {
+            "facecolor": palette.PALE_BLUE,
+            "edgecolor": palette.SKY,
+            "linewidth": 0.5,
+        }
         axes.fill_between(r, *band, label="Global envelope", **look)
-    axes.plot(r, rows["theoretical"] - base, "--", color=style.VERMILLION, label="Poisson process")
+    axes.plot(
+        r, rows["theoretical"] - base, "--", color=palette.VERMILLION, label="Poisson process"
+    )
     axes.plot(r, rows["observed"] - base, "k", marker="o" if len(r) < 8 else "", label="Observed")
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -22,17 +23,17 @@ def _advice(page: Page, part: Part) -> None:
         table["spacing"], table["worst_error"], label="Midway between pits", **style.marker_style(1)
     )
     left.plot(table["spacing"], table["mean_error"], label="Mean", **style.marker_style(0))
-    left.axvline(details["spacing"], color=style.GREY, linestyle="--", label="Present spacing")
-    left.axhline(details["deviation"], color=style.GREY, linestyle=":", label="Sample sd")
+    left.axvline(details["spacing"], color=palette.GREY, linestyle="--", label="Present spacing")
+    left.axhline(details["deviation"], color=palette.GREY, linestyle=":", label="Sample sd")
     left.set(xlabel=f"Spacing of a square grid ({page.units})", xlim=(0, None), ylim=(0, None))
     left.set_ylabel(style.brief(f"Kriging error of {details['transform'].label}", 50))
     style.legend(left)
     plan = page.plan(right, "Where further pits would cut the error most")
     plan.lines(details["outline"])
-    plan.points(details["points"], "Dug", marker="+", color=style.GREY)
+    plan.points(details["points"], "Dug", marker="+", color=palette.GREY)
     if "next_pits" in part.tables:
         pits = shapely.get_coordinates(part.tables["next_pits"].geometry.to_numpy())
-        plan.points(pits, "Proposed, in order", color=style.VERMILLION, marker="s")
+        plan.points(pits, "Proposed, in order", color=palette.VERMILLION, marker="s")
         for number, pit in enumerate(pits, start=1):
             right.annotate(str(number), pit, xytext=(3, 3), textcoords="offset points", fontsize=7)
     plan.legend()
@@ -52,7 +53,9 @@ def _recovery(page: Page, part: Part) -> None:
         "4. Estimate from the sample",
     )
     plans = [page.plan(axes, title) for axes, title in zip(page.panels(4), titles, strict=True)]
-    plans[0].points(part.details["points"], among=4 * len(part.details["points"]), color=style.BLUE)
+    plans[0].points(
+        part.details["points"], among=4 * len(part.details["points"]), color=palette.BLUE
+    )
     highest = max(np.nanmax(raster.values) for raster in part.rasters.values()) or 1
     for plan, name in ((plans[1], "moving_average"), (plans[3], "estimate")):
         image = plan.surface(part.rasters[name], f"Points per {page.units}\N{SUPERSCRIPT TWO}")
@@ -65,7 +68,7 @@ def _recovery(page: Page, part: Part) -> None:
     else:
         grade = np.ceil(4 * pits["density"] / (pits["density"].max() or 1)).to_numpy()
         for step in range(5):
-            plans[2].points(places[grade == step], markersize=0.8 + step, color=style.BLUE)
+            plans[2].points(places[grade == step], markersize=0.8 + step, color=palette.BLUE)
     for plan in plans:
         plan.lines(part.details["outline"])
     page.captions.append(

@@ -5,6 +5,7 @@ import pandas as pd
 import shapely
 from matplotlib.axes import Axes
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -36,10 +37,10 @@ def main(page: Page, part: Part) -> None:
 
 
 def _null(axes: Axes, rows: pd.DataFrame, null: np.ndarray) -> None:
-    look: style.Look = {"facecolor": style.PALE_BLUE, "edgecolor": style.BLUE, "linewidth": 0.6}
+    look: style.Look = {"facecolor": palette.PALE_BLUE, "edgecolor": palette.BLUE, "linewidth": 0.6}
     axes.hist(null[np.isfinite(null)], 25, histtype="stepfilled", label="Simulated", **look)
     for _, row in rows.dropna(subset="S").iterrows():
-        colour, dashes = (style.VERMILLION, "-") if row["weighted"] else (style.BLACK, "--")
+        colour, dashes = (palette.VERMILLION, "-") if row["weighted"] else (palette.BLACK, "--")
         label = "Weighted" if row["weighted"] else "Unweighted"
         axes.axvline(row["S"], color=colour, linestyle=dashes, label=label)
     last = rows.iloc[-1]
@@ -51,11 +52,11 @@ def _by_order(axes: Axes, summary: pd.DataFrame, null: np.ndarray) -> None:
     if len(null):
         low, high = np.nanquantile(null[:, :, -1], [0.025, 0.975], axis=0)
         label = "Central 95% of simulations"
-        axes.fill_between(summary["k"].unique(), low, high, color=style.PALE_BLUE, label=label)
+        axes.fill_between(summary["k"].unique(), low, high, color=palette.PALE_BLUE, label=label)
     for weighted, rows in summary.groupby("weighted"):
         label = "Weighted" if weighted else "Unweighted"
         axes.plot(rows["k"], rows["S"], label=label, **style.marker_style(int(weighted)))
-    axes.axhline(0, color=style.GREY, linewidth=0.6)
+    axes.axhline(0, color=palette.GREY, linewidth=0.6)
     axes.set(xlabel="Order of neighbour, k", ylabel="Pielou's S")
     style.whole_numbers(axes)
     style.legend(axes)
@@ -79,7 +80,7 @@ def pairwise(page: Page, part: Part) -> None:
     axes.plot(*others, "ok", fillstyle="none", label="Not significant")
     names = [rows[side].map(lambda name: style.brief(name, 22, 1)) for side in ("type_a", "type_b")]
     axes.set_yticks(place, list(names[0] + " / " + names[1]))
-    axes.axvline(0, color=style.GREY, linewidth=0.6)
+    axes.axvline(0, color=palette.GREY, linewidth=0.6)
     axes.set(xlabel=f"Pielou's S at k = {table['k'].iloc[0]}", ylim=(-0.7, len(rows) - 0.3))
     style.legend(axes)
 

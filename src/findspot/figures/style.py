@@ -11,18 +11,13 @@ from matplotlib.font_manager import fontManager
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, VERMILLION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-SKY, PURPLE, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
-BLACK, GREY, LIGHT, BLANK = "#000000", "#555555", "#B0B0B0", "#F4F4F4"
-PALE_BLUE = "#C6E2F5"
+from findspot.core.palette import FILLS, INKS
+
 MOST_CLASSES = 20
 Look = dict[str, Any]
 
-# The first fills differ in lightness, and the rest are hatched, so that all differ in grey too.
-_FILLS = (BLUE, ORANGE, "#222222", YELLOW, GREEN, SKY, VERMILLION, PURPLE)
+# After the first few fills, hatching keeps them apart in grey.
 _HATCHES = ("////", "\\\\\\\\", "....", "xxx", "---", "|||", "+++")
-_INKS = (BLUE, VERMILLION, GREEN, BLACK, PURPLE, SKY, ORANGE)
 _MARKERS = "o^sxD+v1p*"
 _OTHER_SCRIPTS = ("Noto Sans CJK SC", "Noto Sans", "Microsoft YaHei", "Arial Unicode MS")
 
@@ -56,12 +51,12 @@ def house_style() -> dict[str, Any]:
 def fill_style(number: int) -> dict[str, Any]:
     """How to fill the polygons of the n-th class."""
     hatch = _HATCHES[(number - 4) % len(_HATCHES)] if number >= 4 else None
-    return {"facecolor": _FILLS[number % len(_FILLS)], "hatch": hatch}
+    return {"facecolor": FILLS[number % len(FILLS)], "hatch": hatch}
 
 
 def marker_style(number: int) -> dict[str, Any]:
     """How to mark the points of the n-th class."""
-    return {"color": _INKS[number % len(_INKS)], "marker": _MARKERS[number % len(_MARKERS)]}
+    return {"color": INKS[number % len(INKS)], "marker": _MARKERS[number % len(_MARKERS)]}
 
 
 def brief(label: object, width: int = 28, lines: int = 2) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -26,7 +27,7 @@ def main(page: Page, part: Part) -> None:
             plan.surface(part.rasters[name], "Standard error", "cividis").contour_levels = 3
         plan.lines(part.details["outline"])
         if name == names[-1] and len(part.details["points"]) <= _MOST_SAMPLES_SHOWN:
-            plan.points(part.details["points"], "Samples", marker="+", color=style.VERMILLION)
+            plan.points(part.details["points"], "Samples", marker="+", color=palette.VERMILLION)
             plan.legend()
     summary = part.tables["summary"].iloc[0]
     page.captions.append(f"Interpolator: {summary['interpolator']}, {summary['details']}.")
@@ -36,8 +37,8 @@ def _places(page: Page, part: Part, label: str) -> None:
     plan = page.plan(page.panels()[0], f"Predictions of {label}")
     layer = part.tables["predictions"]
     points = shapely.get_coordinates(shapely.centroid(layer.geometry.to_numpy()))
-    plan.points(part.details["points"], "Samples", marker="+", color=style.LIGHT)
-    plan.points(points, "Predicted places", color=style.BLUE)
+    plan.points(part.details["points"], "Samples", marker="+", color=palette.LIGHT)
+    plan.points(points, "Predicted places", color=palette.BLUE)
     if len(points) <= _MOST_LABELLED:
         for point, value in zip(points, layer["prediction"], strict=True):
             offset: style.Look = {"xytext": (3, 3), "textcoords": "offset points", "fontsize": 6.5}
@@ -66,7 +67,7 @@ def validation(page: Page, part: Part) -> None:
     look: style.Look = {
         "markersize": 1.5 if many else 3,
         "mew": 0,
-        "color": style.BLUE,
+        "color": palette.BLUE,
         "rasterized": many,
     }
     left.plot(layer["predicted"], layer["observed"], "o", label="Samples", **look)
@@ -86,9 +87,9 @@ def validation(page: Page, part: Part) -> None:
     side = np.sign(layer["residual"]) * (layer["residual"].abs() > summary["rmse"])
     plan.lines(part.details["outline"])
     for sign, name, marker, colour in (
-        (0, "Smaller", "+", style.LIGHT),
-        (1, "Above prediction", "^", style.VERMILLION),
-        (-1, "Below prediction", "v", style.BLUE),
+        (0, "Smaller", "+", palette.LIGHT),
+        (1, "Above prediction", "^", palette.VERMILLION),
+        (-1, "Below prediction", "v", palette.BLUE),
     ):
         plan.points(points[side == sign], name, len(points), marker=marker, color=colour)
     plan.points(part.details["points"], marker="")

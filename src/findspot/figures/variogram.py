@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from findspot.core import palette
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -22,10 +23,10 @@ def main(page: Page, part: Part) -> None:
         axes.annotate(f"{pairs:,.0f}", (distance, gamma), ha="center", **offset)
     distances = np.linspace(0, reach, 200)
     label = f"{row['type'].capitalize()} model" + (", major axis" if model.ratio < 1 else "")
-    axes.plot(distances, model(distances), color=style.BLUE, label=label)
+    axes.plot(distances, model(distances), color=palette.BLUE, label=label)
     if model.ratio < 1:
         across = model(distances, model.angle + 90)
-        axes.plot(distances, across, color=style.SKY, label="Minor axis")
+        axes.plot(distances, across, color=palette.SKY, label="Minor axis")
     _mark_parameters(axes, row, reach, lags["gamma"].max())
     _label(axes, page, part)
     style.legend(axes, beside=True)
@@ -33,12 +34,12 @@ def main(page: Page, part: Part) -> None:
 
 def _mark_parameters(axes: Axes, row: pd.Series, reach: float, highest: float) -> None:
     nugget = f"Nugget {row['nugget']:.3g}"
-    axes.plot(0, row["nugget"], "s", color=style.PURPLE, clip_on=False, label=nugget)
+    axes.plot(0, row["nugget"], "s", color=palette.PURPLE, clip_on=False, label=nugget)
     variance = f"Sample variance {row['sample_variance']:.3g}"
-    axes.axhline(row["sample_variance"], color=style.GREY, linestyle=":", label=variance)
+    axes.axhline(row["sample_variance"], color=palette.GREY, linestyle=":", label=variance)
     marks = (
-        (axes.axhline, "Sill", row["sill"], 2 * highest, style.VERMILLION, "--"),
-        (axes.axvline, "Practical range", row["practical_range"], 1.3 * reach, style.GREEN, "-."),
+        (axes.axhline, "Sill", row["sill"], 2 * highest, palette.VERMILLION, "--"),
+        (axes.axvline, "Practical range", row["practical_range"], 1.3 * reach, palette.GREEN, "-."),
     )
     for line, name, value, limit, colour, dashes in marks:
         if value <= limit:
@@ -60,11 +61,11 @@ def values(page: Page, part: Part) -> None:
     histograms[transform.label] = part.details["values"]
     *panels, last = page.panels(len(histograms) + 1, height=0.5)
     for axes, (label, numbers) in zip(panels, histograms.items(), strict=True):
-        axes.hist(numbers, 20, facecolor=style.PALE_BLUE, edgecolor=style.BLUE, linewidth=0.5)
+        axes.hist(numbers, 20, facecolor=palette.PALE_BLUE, edgecolor=palette.BLUE, linewidth=0.5)
         axes.set(xlabel=style.brief(label, 40), ylabel="Samples")
     cloud = part.tables["cloud"]
     shown = cloud.iloc[:: -(-len(cloud) // _MOST_CLOUD)]
-    last.plot(shown["distance"], shown["gamma"], ".", color=style.BLUE, markersize=1.5, mew=0)
+    last.plot(shown["distance"], shown["gamma"], ".", color=palette.BLUE, markersize=1.5, mew=0)
     last.set_title(f"Cloud of {len(shown):,} pairs")
     _label(last, page, part)
 
@@ -82,7 +83,7 @@ def directions(page: Page, part: Part) -> None:
         if part.details["model"].ratio < 1:
             axes.plot(distances, part.details["model"](distances, direction), color=look["color"])
     if part.details["model"].ratio == 1:
-        axes.plot(distances, part.details["model"](distances), color=style.GREY, label="Model")
+        axes.plot(distances, part.details["model"](distances), color=palette.GREY, label="Model")
     _label(axes, page, part)
     style.legend(axes, beside=True)
 

@@ -1,5 +1,6 @@
 """Writing tables, layers and rasters into one GeoPackage."""
 
+import sqlite3
 import warnings
 from pathlib import Path
 
@@ -21,6 +22,23 @@ NO_DATA = float(np.finfo(np.float32).min)
 _GDAL_OPTIONS = {"OGR_CURRENT_DATE": FIXED_DATE, "OGR_SQLITE_SYNCHRONOUS": "OFF"}
 _LOCAL_GRID = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1]]'
 _SMALLEST_INDEXED = 1000
+_SCHEMA_EXTENSION = """
+CREATE TABLE IF NOT EXISTS gpkg_extensions (
+    table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL, definition TEXT NOT NULL,
+    scope TEXT NOT NULL, CONSTRAINT ge_tce UNIQUE (table_name, column_name, extension_name));
+CREATE TABLE IF NOT EXISTS gpkg_data_columns (
+    table_name TEXT NOT NULL, column_name TEXT NOT NULL, name TEXT, title TEXT, description TEXT,
+    mime_type TEXT, constraint_name TEXT, CONSTRAINT pk_gdc PRIMARY KEY (table_name, column_name),
+    CONSTRAINT gdc_tn UNIQUE (table_name, name));
+CREATE TABLE IF NOT EXISTS gpkg_data_column_constraints (
+    constraint_name TEXT NOT NULL, constraint_type TEXT NOT NULL, value TEXT, min NUMERIC,
+    min_is_inclusive BOOLEAN, max NUMERIC, max_is_inclusive BOOLEAN, description TEXT,
+    CONSTRAINT gdcc_ntv UNIQUE (constraint_name, constraint_type, value));
+INSERT INTO gpkg_extensions
+    SELECT name, NULL, 'gpkg_schema',
+    'http://www.geopackage.org/spec/#extension_schema', 'read-write'
+    FROM sqlite_master WHERE name IN ('gpkg_data_columns', 'gpkg_data_column_constraints');
+"""
 
 
 def write_table(path: Path, name: str, table: pd.DataFrame) -> None:
@@ -87,3 +105,18 @@ def write_raster(path: Path, name: str, raster: Raster) -> None:
         ) as target,
     ):
         target.write(values.astype(np.float32), 1)
+
+
+def add_descriptions(database: sqlite3.Connection, dictionary: pd.DataFrame) -> None:
+    """Store the meaning of each table and column where a GIS looks for it."""
+    database.executescript(_SCHEMA_EXTENSION)
+    rows = list(dictionary.itertuples(index=False))
+    database.executemany(
+        "UPDATE gpkg_contents SET description = ? WHERE table_name = ?",
+        [(text, table) for table, column, text in rows if not column]
+        + [("The styles that QGIS gives the layers.", "layer_styles")],
+    )
+    database.executemany(
+        "INSERT INTO gpkg_data_columns (table_name, column_name, description) VALUES (?, ?, ?)",
+        [tuple(row) for row in rows if row.column_name],
+    )

@@ -12,8 +12,10 @@ from findspot.core.files import write_text
 from findspot.core.notes import collecting
 from findspot.core.raster import Raster
 from findspot.outputs.contents import Contents, Item
-from findspot.outputs.geopackage import write_raster, write_table
+from findspot.outputs.dictionary import data_dictionary
+from findspot.outputs.geopackage import add_descriptions, write_raster, write_table
 from findspot.outputs.provenance import provenance_tables
+from findspot.outputs.styles import layer_styles
 from findspot.outputs.tables import storable, write_csv
 
 
@@ -24,6 +26,10 @@ def write_package(contents: Contents, folder: Path) -> None:
     if not (interpolators := contents.interpolators()).empty:
         own["interpolators"] = interpolators
     items += [Item(f"findspot_{kind}", table, None, kind) for kind, table in own.items()]
+    # The dictionary describes itself too.
+    itself = Item("findspot_dictionary", data_dictionary([]), None, "dictionary")
+    dictionary = data_dictionary([*items, itself])
+    items.append(replace(itself, value=dictionary))
     (folder / "tables").mkdir(parents=True)
     # SQLite's locks fail on network file systems, so the file is built on local disk.
     with tempfile.TemporaryDirectory(prefix="findspot-") as scratch:
@@ -34,7 +40,10 @@ def write_package(contents: Contents, folder: Path) -> None:
             else:
                 write_table(path, item.name, item.value)
                 write_csv(folder / "tables" / f"{item.name}.csv", item.value)
-        _finish(path, items)
+        write_table(path, "layer_styles", layer_styles(items, contents))
+        with closing(sqlite3.connect(path)) as database, database:
+            _check_rows(database, items)
+            add_descriptions(database, dictionary)
         shutil.copyfile(path, folder / f"{contents.study['name']}.gpkg")
     for product in contents.of("analyses"):
         for ending, text in product.value.listings.items():
@@ -50,17 +59,12 @@ def _storable(item: Item) -> Item:
     return replace(item, value=table)
 
 
-def quoted(name: str) -> str:
-    """A table's name, safe in SQL."""
-    return '"' + name.replace('"', '""') + '"'
-
-
-def _finish(path: Path, items: list[Item]) -> None:
-    with closing(sqlite3.connect(path)) as database:
-        for item in items:
-            (rows,) = database.execute(f"SELECT count(*) FROM {quoted(item.name)}").fetchone()
-            if not isinstance(item.value, Raster) and rows != len(item.value):
-                raise FindspotError(
-                    f"Only {rows:,} of the {len(item.value):,} rows of {item.name} were written. "
-                    "Check the free space in the temporary folder."
-                )
+def _check_rows(database: sqlite3.Connection, items: list[Item]) -> None:
+    for item in items:
+        quoted = item.name.replace('"', '""')
+        (rows,) = database.execute(f'SELECT count(*) FROM "{quoted}"').fetchone()
+        if not isinstance(item.value, Raster) and rows != len(item.value):
+            raise FindspotError(
+                f"Only {rows:,} of the {len(item.value):,} rows of {item.name} were written. "
+                "Check the free space in the temporary folder."
+            )

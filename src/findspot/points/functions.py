@@ -13,7 +13,8 @@ from findspot.regions.kernels import circle_pairs
 from findspot.regions.region import Region
 from findspot.regions.weights import distance_to_edge
 
-CORRECTIONS = dict.fromkeys("KLg", "isotropic") | dict.fromkeys("GF", "Kaplan-Meier")
+_SECOND_ORDER = {"K", "L", "pcf"}
+CORRECTIONS = dict.fromkeys(_SECOND_ORDER, "isotropic") | dict.fromkeys("GF", "Kaplan-Meier")
 _STEPS_PER_BANDWIDTH = 100
 _TEST_POINTS = 4000
 
@@ -30,7 +31,7 @@ class Estimator:
     def __call__(self, points: np.ndarray, targets: np.ndarray | None = None) -> np.ndarray:
         """Each function at each radius: among the points, or from them to some targets."""
         pool = points if targets is None else targets
-        curves = self._second_order(points, targets) if set(self.functions) & set("KLg") else {}
+        curves = self._second_order(points, targets) if set(self.functions) & _SECOND_ORDER else {}
         if "G" in self.functions:
             nearest = query(build_tree(pool), points, 1 + (targets is None))[0][:, -1]
             curves["G"] = self._kaplan_meier(nearest, distance_to_edge(self.region.plan, points))
@@ -43,7 +44,7 @@ class Estimator:
         """The functions of a Poisson process with so many targets expected in the region."""
         r = self.radii
         empty = 1 - np.exp(-np.pi * r**2 * targets / self.region.area)
-        curves = {"K": np.pi * r**2, "L": r, "g": np.ones_like(r), "G": empty, "F": empty}
+        curves = {"K": np.pi * r**2, "L": r, "pcf": np.ones_like(r), "G": empty, "F": empty}
         return np.array([curves[name] for name in self.functions])
 
     @cached_property
@@ -53,7 +54,7 @@ class Estimator:
     @cached_property
     def _steps(self) -> np.ndarray:
         """Fine, equal steps of distance, as far as any pair can count."""
-        reach = self.radii[-1] + self._within + self.bandwidth * ("g" in self.functions)
+        reach = self.radii[-1] + self._within + self.bandwidth * ("pcf" in self.functions)
         count = min(_STEPS_PER_BANDWIDTH * reach / self.bandwidth, 20_000)
         return np.linspace(0, reach, round(count) + 2)
 
@@ -84,8 +85,8 @@ class Estimator:
         per_pair = self.region.area / (len(points) * len(pool) - own)
         k = np.cumsum(by_radius)[1:] * per_pair
         curves = {"K": k, "L": np.sqrt(k / np.pi)}
-        if "g" in self.functions:
-            curves["g"] = (self._smoother * by_step).sum(axis=1) * per_pair
+        if "pcf" in self.functions:
+            curves["pcf"] = (self._smoother * by_step).sum(axis=1) * per_pair
         return curves
 
     @cached_property

@@ -34,7 +34,7 @@ def ripley(task: Task, settings: Ripley) -> Part:
     observed = estimate(*groups)
     summary = pd.DataFrame({"r": radii, **dict(zip(functions, observed, strict=True))})
     summary["n"] = len(groups[0])
-    if "g" in functions:
+    if "pcf" in functions:
         summary["bandwidth"] = estimate.bandwidth
     curves = pd.DataFrame(
         {

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from findspot.core.notes import collecting
-from findspot.figures.drawing import figures_of, save, styled
+from findspot.figures.drawing import figures_of, preview, save, styled
 from findspot.figures.page import Sheet
 from findspot.steps.jobs import Order
 from findspot.steps.store import load
@@ -12,15 +12,17 @@ from findspot.study.model import Figures
 
 
 def draw(order: Order, target: Path) -> None:
-    """Write `figures/`, and any warnings for the end of the run."""
+    """Write `figures/`, previews for the report, and any warnings for the end of the run."""
     product = load(order.inputs["result"])
     # A caption in the study file overrides one that was captured with the data.
     captions = (text or product.captions.get(role) for role, text in order.settings["captions"])
     sheet = Sheet(captions=list(dict.fromkeys(filter(None, captions))), **order.settings["sheet"])
     settings = Figures.model_validate(order.settings["figures"])
     (target / "figures").mkdir(parents=True)
+    (target / ".previews").mkdir()
     with collecting() as notes, styled():
-        for ending, figure in figures_of(product.value, sheet):
+        for number, (ending, figure) in enumerate(figures_of(product.value, sheet)):
             save(figure, target / "figures", order.name + ending, settings)
+            preview(figure, target / ".previews" / f"{number:04d}-{order.name}{ending}.png")
     warnings = [(order.name, str(note)) for note in notes]
     (target / ".warnings").write_text(json.dumps(warnings), encoding="ascii")

@@ -41,9 +41,16 @@ def describe(plan: Plan, failures: list[Failure]) -> str:
 
 
 def missing_results(plan: Plan, failures: list[Failure]) -> list[dict[str, str]]:
-    """The analyses that have no result or no figures, each with the reason."""
-    reasons = {failure.job.name: failure.message for failure in failures}
-    for name in plan.study.analyses:
-        if not (plan.work / plan.job_for(("analyses", name)).output).exists():
-            reasons.setdefault(name, "It was not run, because another analysis failed.")
-    return [{"section": "analyses", "name": name, "message": why} for name, why in reasons.items()]
+    """The analyses that lack results or figures, each with the reason."""
+    missing = {
+        one.job.name: ("figures" if one.job.step == "draw" else "results", one.message)
+        for one in failures
+    }
+    for name, analysis in plan.study.analyses.items():
+        for _, section, other in analysis.references():
+            if section == "analyses" and missing.get(other, "-")[0] == "results":
+                missing[name] = "results", f"It needs '{other}', which failed."
+    return [
+        {"section": "analyses", "name": name, "lacks": lacks, "message": message}
+        for name, (lacks, message) in missing.items()
+    ]

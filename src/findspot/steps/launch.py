@@ -5,12 +5,15 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from findspot.core.errors import FindspotError
 from findspot.core.files import bundled, remove, write_text
+from findspot.core.parallel import thread_count
 from findspot.steps import status
 from findspot.steps.capture import ensure_log
 from findspot.steps.failures import Failure, describe, failures_of, missing_results
@@ -21,6 +24,7 @@ from findspot.steps.publish import MARKER, PREVIOUS, Manifest, is_published
 
 LOG = "snakemake.log"
 _LINES_OF_LOG = 12
+_CORES_PER_CLUSTER_JOB = 8
 _QUERIES = {
     *("-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--lint", "--summary"),
     *("-S", "--list-rules", "--list", "-l", "--help", "-h", "--version", "--unlock"),
@@ -34,6 +38,14 @@ class Options:
     cores: int | None = None
     arguments: Sequence[str] = ()
     verbose: bool = False
+    slurm: bool = False
+
+    @property
+    def is_local(self) -> bool:
+        """Whether it is certain that every job runs on this machine."""
+        remote = ("--executor", "-e", "--profile", "--workflow-profile")
+        elsewhere = any(argument.startswith(remote) for argument in self.arguments)
+        return not (self.slurm or elsewhere or os.environ.get("SNAKEMAKE_PROFILE"))
 
     @property
     def query(self) -> bool:
@@ -111,28 +123,32 @@ def _command(plan: Plan, options: Options) -> list[str]:
     config = plan.work / "run.json"
     settings = {"study": str(plan.study.path.absolute()), "out": str(plan.out), "launched": True}
     write_text(config, json.dumps(settings | {"failures": plan.failures}))
+    workflow = bundled("workflow", "workflow")
+    profile = ("--workflow-profile", str(workflow / "profiles" / "slurm")) if options.slurm else ()
+    cores = options.cores or (_CORES_PER_CLUSTER_JOB if options.slurm else thread_count())
     return [
         *(sys.executable, "-P", "-m", "findspot.steps.engine"),
-        *(
-            "--snakefile",
-            str(bundled("workflow", "workflow") / "Snakefile"),
-            "--configfile",
-            str(config),
-        ),
-        *("--cores", str(options.cores or "all"), "--scheduler", "greedy"),
+        *("--snakefile", str(workflow / "Snakefile"), "--configfile", str(config), *profile),
+        *("--cores", str(cores), "--scheduler", "greedy"),
         *("--keep-going", "--rerun-incomplete", "--nolock"),
         *options.arguments,
     ]
 
 
 def _snakemake(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> bool:
-    with (plan.work / LOG).open("ab") as log:
+    with (
+        (plan.work / LOG).open("ab") as log,
+        tempfile.TemporaryDirectory(prefix="findspot-") as private,
+    ):
         output = None if options.verbose or options.query else log
+        # Elsewhere a fork is not safe, and on a cluster each job must stay in its allocation.
+        served = sys.platform == "linux" and options.is_local and not options.query
         process = subprocess.Popen(
             _command(plan, options),
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
+            env=os.environ | {"FINDSPOT_SERVER": str(Path(private, "jobs")) if served else ""},
             start_new_session=True,
         )
         try:
@@ -142,12 +158,18 @@ def _snakemake(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> b
                     process.wait(0.2)
         except KeyboardInterrupt:
             # Snakemake is given the chance to cancel its jobs on a cluster.
-            if sys.platform != "win32":
-                os.killpg(process.pid, signal.SIGINT)
+            _signal_all(process, "SIGINT")
             with suppress(subprocess.TimeoutExpired):
                 process.wait(20)
             raise
         finally:
-            if process.stdin:
-                process.stdin.close()
+            _signal_all(process, "SIGKILL")
+            process.communicate()
     return process.returncode == 0
+
+
+def _signal_all(process: subprocess.Popen[bytes], name: str) -> None:
+    """Reach Snakemake's jobs too. On Windows, closing its input stops it."""
+    if sys.platform != "win32":
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, getattr(signal, name))

@@ -22,7 +22,7 @@ Key = tuple[Section, str]
 class Plan:
     """A study's jobs.
 
-    With `failures`, the plan publishes only what has been made, and lists what has not.
+    With `failures`, the plan leaves those analyses out of the results, and lists them.
     """
 
     def __init__(self, study: Study, out: Path, failures: list[dict[str, str]] | None = None):
@@ -40,7 +40,7 @@ class Plan:
     @cached_property
     def jobs(self) -> dict[str, Job]:
         """Every job, by its id."""
-        return {job.id: job for job in _with_needs([self.publish])}
+        return {job.id: job for job in _with_needs([self.archive])}
 
     @cached_property
     def captures(self) -> dict[Path, Job]:
@@ -64,23 +64,47 @@ class Plan:
     def publish(self) -> Job:
         """The last job, which puts the results in place."""
         study = self.study
-        products = {":".join(key): self.job_for(key) for key in self._entries}
-        products = {role: job for role, job in products.items() if self._available(job)}
-        drawings = {f"figures:{name}": self._draw_job(name) for name in study.analyses}
-        drawings = {role: job for role, job in drawings.items() if self._available(job)}
+        lost = {one["name"] for one in self.failures if one["lacks"] == "results"}
+        undrawn = {one["name"] for one in self.failures}
+        products = {
+            f"{section}:{name}": self.job_for((section, name))
+            for section, name in self._entries
+            if section != "analyses" or name not in lost
+        }
+        drawings = {
+            f"figures:{name}": self._draw_job(name)
+            for name in study.analyses
+            if name not in undrawn
+        }
         settings: dict[str, Any] = {
             "study": self.resolved(),
             "failures": self.failures,
             "sweeps": study.sweeps,
         }
         package = Job("assemble", "assemble", "", study.name, settings, products)
-        needs = {"package": package, **drawings}
+        report = Job("report", "report", "", study.name, settings, products | drawings)
+        needs = {"package": package, "report": report, **drawings}
         settings = {
             "complete": not self.failures,
             "keep": [job.id for job in _with_needs(list(needs.values()))],
             "inputs": [str(path) for path in [study.path.absolute(), *self.input_files]],
         }
         return Job("publish", "publish", "", study.name, settings, needs)
+
+    @cached_property
+    def archive(self) -> Job:
+        """The job that packs the results. It runs only when asked for."""
+        path = self.study.path.absolute()
+        return Job(
+            "pack",
+            "archive",
+            "",
+            self.study.name,
+            {},
+            {"results": self.publish},
+            (path,),
+            [stamp(path)],
+        )
 
     def resolved(self) -> dict[str, Any]:
         """The study with every default filled in, and without this machine's paths."""
@@ -99,9 +123,6 @@ class Plan:
                     holder["file"] = portable(holder["file"])
             resolved[section][name] = settings
         return resolved
-
-    def _available(self, job: Job) -> bool:
-        return not self.failures or (self.work / job.output).exists()
 
     def _seeded(self, entry: Settings) -> Settings:
         if isinstance(entry, RandomAnalysis) and entry.seed is None:

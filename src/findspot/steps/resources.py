@@ -6,7 +6,7 @@ from pathlib import Path
 from findspot.steps.jobs import Job
 
 _MOST_THREADS = 8
-_BYTES_PER_THREAD = 100_000
+_BYTES_PER_THREAD = 500_000
 
 
 def _input_bytes(job: Job) -> int:
@@ -30,7 +30,7 @@ def threads_for(job: Job) -> int:
     """One for a small job, so that small jobs run side by side."""
     if job.step != "analyse":
         return 1
-    return min(max(int(_input_bytes(job) * _effort(job) / _BYTES_PER_THREAD / 5), 1), _MOST_THREADS)
+    return min(max(int(_input_bytes(job) * _effort(job) / _BYTES_PER_THREAD) + 1, 1), _MOST_THREADS)
 
 
 def memory_mb(job: Job) -> int:
@@ -44,3 +44,16 @@ def minutes(job: Job) -> int:
     """A generous limit, since an unused minute costs nothing."""
     per_megabyte = 3 if job.step == "analyse" else 0.3
     return 5 + math.ceil((1 + per_megabyte * _input_bytes(job) / 1e6) * _effort(job))
+
+
+def group_of(job: Job) -> str | None:
+    """`prepare` or `analyse` for a short job. No group can come to wait on itself."""
+    if job.step == "prepare":
+        return "prepare" if _is_short(job) and all(map(group_of, job.needs.values())) else None
+    earlier = [need for need in job.needs.values() if need.step == "analyse"]
+    grouped = job.step in ("analyse", "draw") and all(map(group_of, earlier))
+    return "analyse" if grouped and _is_short(job) and "share" not in job.settings else None
+
+
+def _is_short(job: Job) -> bool:
+    return _input_bytes(job) * _effort(job) < _BYTES_PER_THREAD

@@ -14,7 +14,7 @@ from findspot.steps.jobs import Job
 from findspot.steps.locking import hold_lock
 from findspot.steps.plan import Plan
 from findspot.steps.publish import MARKER, is_published
-from findspot.steps.resources import memory_mb, minutes, threads_for
+from findspot.steps.resources import group_of, memory_mb, minutes, threads_for
 from findspot.study.loading import load_study
 
 _UNFINISHED = (
@@ -50,6 +50,17 @@ class Rules:
         if not is_published(self.plan):
             remove(self.plan.work / self.plan.publish.output)
         return self.plan.publish.output
+
+    def archive(self, wildcards: Any) -> list[str]:
+        """The receipts for the results and for their archive."""
+        plan = self.plan
+        if not (plan.out / f"{plan.study.name}.zip").exists():
+            remove(plan.work / plan.archive.output)
+        return [self.target(wildcards), plan.archive.output]
+
+    def group(self, wildcards: Any) -> str | None:
+        """On a cluster, short jobs are submitted together."""
+        return group_of(self._job(wildcards))
 
     def _job(self, wildcards: Any) -> Job:
         return self.plan.jobs[wildcards.job]

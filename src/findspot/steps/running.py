@@ -18,11 +18,16 @@ from findspot.steps.status import Status
 _SECONDS_BETWEEN_REPORTS = 0.5
 
 
+def limit_libraries() -> None:
+    """Linear algebra sums in an order that depends on its threads. findspot's own do not."""
+    for library in ("OPENBLAS", "MKL", "NUMBA", "GDAL"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+
+
 def run_job(instructions: str) -> int:
     """Run the step that a job's file names, and return an exit code."""
-    # Linear algebra sums in an order that depends on its threads. findspot's own threads do not.
-    for library in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ[library] = "1"
+    limit_libraries()
     order = Order(**json.loads(Path(instructions).read_bytes()))
     Status(order.id, "running").write()
     progress.listener.set(_reporter(order.id))

@@ -18,7 +18,7 @@ from findspot.study.sweeps import expand_sweeps
 from findspot.study.yaml import read_yaml
 
 _NOUNS = {"data": "data set", "boundaries": "boundary", "analyses": "analysis"}
-_RESERVED = ("gpkg", "sqlite_", "rtree_", "findspot_")
+_RESERVED = ("gpkg", "sqlite_", "rtree_", "findspot_", "layer_styles")
 
 
 def load_study(path: str | Path) -> Study:

@@ -68,6 +68,12 @@ class Header(Settings):
     """The name of the results folder and GeoPackage. By default, the study file's own name."""
     title: str | None = None
     """A heading for the figures."""
+    description: str | None = None
+    """What the study is about, for its archive."""
+    authors: Annotated[list[str], OneOrMore] = Field(default_factory=list)
+    """Who made the study, for its archive."""
+    licence: str | None = None
+    """The terms on which its archive may be used, such as `CC-BY-4.0`."""
     crs: str | None = None
     """`local` for a site grid, or the EPSG code to project every input to. By default, each file
     keeps its own system and tables are on a local grid."""

@@ -27,7 +27,7 @@ Groups = Annotated[
     | Annotated[Literal["all", "types"], Tag("<plain>")],
     Discriminator(mapping_or_not),
 ]
-Function = Literal["K", "L", "g", "G", "F"]
+Function = Literal["K", "L", "pcf", "G", "F"]
 
 
 class Typed(Analysis):
@@ -110,9 +110,9 @@ class Ripley(Typed, RandomAnalysis):
     types: Annotated[Labels, Field(max_length=2)] = Field(default_factory=list)
     """One type to analyse, or two for the cross-type functions from the first to the second."""
     functions: Annotated[list[Function], OneOrMore, Field(min_length=1)] = Field(
-        ["K", "L", "g", "G", "F"]
+        ["K", "L", "pcf", "G", "F"]
     )
-    """The functions to estimate. `g` is the pair correlation."""
+    """The functions to estimate. `pcf` is the pair correlation."""
     radii: NumberOrList = 50
     """The number of equal steps from 0, or a list of distances."""
     max_distance: Positive | None = None

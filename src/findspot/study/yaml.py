@@ -1,5 +1,6 @@
 """Reading YAML as plain text values, with the line of every key."""
 
+import json
 import re
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,25 @@ def read_yaml(path: Path) -> tuple[Any, dict[KeyPath, int]]:
         ) from None
     except RecursionError:
         raise FindspotError(f"{path}: {_TOO_DEEP}") from None
+
+
+def with_files_renamed(path: Path, names: dict[str, str]) -> str:
+    """A study's text with some of its `file` values replaced, and all else as it was typed."""
+    text = _text_of(path)
+    spans, pending = {}, [YAML(typ="safe", pure=True).compose(text)]
+    while pending:
+        node = pending.pop()
+        for key, value in node.value if isinstance(node, nodes.MappingNode) else []:
+            pending.append(value)
+            if key.value == "file" and isinstance(value.value, str) and value.value in names:
+                anchor = f"&{value.anchor} " if value.anchor else ""
+                spans[value.start_mark.index, value.end_mark.index] = anchor + json.dumps(
+                    names[value.value], ensure_ascii=False
+                )
+        pending += node.value if isinstance(node, nodes.SequenceNode) else []
+    for (start, end), name in sorted(spans.items(), reverse=True):
+        text = text[:start] + name + text[end:]
+    return text
 
 
 def _check_depth(path: Path, text: str) -> None:

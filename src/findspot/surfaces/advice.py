@@ -26,7 +26,7 @@ RULES = (
     ("Are the quadrats close enough?", "spacing / practical range", 0.5, 1.0),
     ("Is interpolation reasonable?", "kriging RMSE / RMSE of the mean", 0.8, 0.95),
 )
-_CANDIDATE_PITS = 1200
+_CANDIDATE_PITS = 2000
 _MOST_SAMPLES = 2000
 
 
