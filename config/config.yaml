@@ -13,6 +13,7 @@ data:
   finds: {file: ../data/finds.csv, x: east, y: north, depth: depth, label: find,
           caption: Simulated finds}
   pebbles: {from: finds, where: {type: Pebble}, caption: Simulated pebbles placed at random}
+  stakes: {file: ../data/plan.log}  # a capture log from a digitising tablet
   squares: {file: ../data/squares.csv, x: east, y: north, cell: 1, anchor: sw}
   counted: {from: squares, count: {all: {data: finds, by: type}}}
   parcels: {file: ../data/parcels.geojson, crs: local}
@@ -22,8 +23,7 @@ data:
 boundaries:
   trenches: {file: ../data/trenches.csv, x: east, y: north, ring: ring, z_range: [-0.9, 0],
              caption: Three trenches with four unexcavated baulks}
-  midden: {vertices: [[0, 4], [6, 0], [24, 0], [30, 3], [30, 17], [26, 21], [10, 20], [0, 16]],
-           caption: Edge of the midden}
+  midden: {file: ../data/plan.log, layer: outer}
   survey: {rectangle: [-60, -45, 100, 65]}
 
 analyses:
@@ -33,6 +33,7 @@ analyses:
             groups: types, k: 2, simulations: 199}
   spacing: {method: kth_neighbour, data: pebbles, boundary: trenches, outer: midden, k: 20,
             simulations: 199, buffers: [-0.5]}
+  staking: {method: nearest_neighbour, data: stakes, boundary: trenches, simulations: 199}
   mixing: {method: segregation, data: finds, boundary: trenches, type: type,
            types: [Limpet scoop, Fish bone, Flint], pairwise: true, simulations: 199}
   layering: {method: segregation, data: finds, boundary: trenches, type: type,

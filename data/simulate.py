@@ -25,6 +25,7 @@ DUG = shapely.MultiPolygon(map(shapely.Polygon, TRENCHES)).difference(
 HEARTHS = [(4.5, 11.5), (11.5, 5.5), (26, 8)]
 KNAPPING = [(13.5, 12.5), (20, 7.5), (20.5, 17)]
 FLOOR, TOP = -0.9, 0.0
+MIDDEN = [(0, 4), (6, 0), (24, 0), (30, 3), (30, 17), (26, 21), (10, 20), (0, 16)]
 SURVEY = (-60, -45, 100, 65)
 
 
@@ -129,9 +130,38 @@ def outline() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["ring", "east", "north"])
 
 
+def digitised_plan(generator: np.random.Generator) -> list[dict]:
+    """A Bit Pad's log of a 1:100 plan, laid askew: the midden's edge, and spaced stake holes."""
+    stakes: list[np.ndarray] = []
+    for place in scatter(generator, 400):
+        if len(stakes) < 70 and all(np.hypot(*(place - other)) > 1.3 for other in stakes):
+            stakes.append(place)
+    controls = [(0, 0), (30, 0), (30, 20), (0, 20)]
+
+    def press(place: tuple | np.ndarray, button: int = 1) -> dict:
+        x, y = np.dot([[99.9, -3.5], [3.5, 99.9]], place) + generator.normal((400, 200), 1)
+        return {"raw": f"{x:04.0f},{y:04.0f},{button}\r"}
+
+    events = [
+        {"start": {"device": "bitpad", "mode": "point"}},
+        *({"command": f"control {x} {y}"} for x, y in controls),
+        *map(press, controls),
+        {"command": "outer Edge of the simulated midden"},
+        *map(press, MIDDEN),
+        press(MIDDEN[0], button=3),
+        {"command": "points Simulated stake holes"},
+        {"command": "label S01"},
+        *map(press, stakes),
+        # A slip of the hand, and the button that undoes it.
+        press((15, 1)),
+        press((15, 1), button=2),
+    ]
+    return [{"findspot_capture_log": 1}, *events]
+
+
 def main(folder: Path) -> None:
     """Write every input."""
-    generators = iter(np.random.default_rng(SEED).spawn(6))
+    generators = iter(np.random.default_rng(SEED).spawn(7))
     tables = {
         make.__name__: make(next(generators)) for make in (finds, squares, shovel_tests, sites)
     }
@@ -139,6 +169,8 @@ def main(folder: Path) -> None:
         table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
     text = json.dumps(parcels(next(generators)), separators=(",", ":"))
     (folder / "parcels.geojson").write_bytes(text.replace("}},{", "}},\n{").encode() + b"\n")
+    lines = (json.dumps(event) + "\n" for event in digitised_plan(next(generators)))
+    (folder / "plan.log").write_bytes("".join(lines).encode())
 
 
 if __name__ == "__main__":

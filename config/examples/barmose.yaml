@@ -23,6 +23,7 @@ boundaries:
 
 analyses:
   spacing: {method: kth_neighbour, data: cores, boundary: dug, k: 20, simulations: 999}
+  nearest: {method: nearest_neighbour, data: finds, boundary: dug, type: Label}
   mixing: {method: segregation, data: finds, boundary: dug, type: Label,
            types: [Scrapers, Burins], k: 2, dimensions: 2, simulations: 499}
   joins: {method: join_counts, data: counted, presence: cores, order: 2,

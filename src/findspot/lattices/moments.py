@@ -61,6 +61,6 @@ def free_moments(w: Sums, marked: np.ndarray, probabilities: np.ndarray) -> tupl
     """The mean and variance of J when each unit draws its class independently."""
     given_one = marked @ probabilities
     chance, chance_of_two = probabilities @ given_one, probabilities @ given_one**2
-    variance = w.squares / 2 * (chance - chance**2)
-    variance += (w.margins / 4 - w.squares) * (chance_of_two - chance**2)
+    variance = w.squares / 4 * (chance - chance**2)
+    variance += (w.margins / 4 - w.squares / 2) * (chance_of_two - chance**2)
     return float(w.total / 2 * chance), float(variance)

@@ -19,7 +19,7 @@ _NEWLINE, _QUOTE, _ZERO = b'\n"0'
 
 
 def parse_large(text: str, wanted: Sequence[str], as_text: str | None) -> pd.DataFrame | None:
-    """Measurements as numbers and the rest as categories of text, or None if it is irregular."""
+    """Measurements as numbers and the rest as text, or None if it is irregular."""
     delimiter, header_row = find_layout(text, wanted)
     if delimiter == " " or header_row > 1 or "\0" in text:
         return None
@@ -47,7 +47,7 @@ def parse_large(text: str, wanted: Sequence[str], as_text: str | None) -> pd.Dat
         sep=delimiter,
         header=0,
         names=list(sample),
-        dtype={name: _text_type(sample[name]) for name in sample if name not in native},
+        dtype={name: object for name in sample if name not in native},
         decimal=min(decimals, default="."),
         keep_default_na=False,
         na_values={name: ["", "NA"] for name in native},
@@ -68,10 +68,6 @@ def _are_measurements(texts: pd.Series, marks: set[str]) -> bool:
     fitting = spellings.str.fullmatch(rf"{plain}|-?\d{{1,15}}|NA|")
     many = spellings.str.fullmatch(plain).sum() >= _MEASUREMENTS
     return bool(marks and fitting.all() and many)
-
-
-def _text_type(texts: pd.Series) -> str:
-    return "category" if texts.nunique() < len(texts) / 4 else "str"
 
 
 def _is_plain(values: pd.Series) -> bool:

@@ -50,14 +50,16 @@ class WindingGrid:
         return int((right - left).sum()), int((ends[1] - ends[0]).sum())
 
     def _ball(self, centre: np.ndarray, height: float, radius: float) -> tuple[int, int]:
-        floor = self.region.levels[0].bottom
-        middle = (height - floor) / self.size - 0.5
+        floor, top = self.region.levels[0].bottom, self.region.levels[-1].top
+        # Layers about as thick as a cell is wide, which fill the region's height exactly.
+        thickness = (top - floor) / max(round((top - floor) / self.size), 1)
+        middle, stretch = (height - floor) / thickness - 0.5, thickness / self.size
         inside = total = 0
-        for layer in _centres_within(middle, radius):
-            z = floor + (layer + 0.5) * self.size
+        for layer in _centres_within(middle, radius / stretch):
+            z = floor + (layer + 0.5) * thickness
             pairs = zip(self.region.levels, self.levels, strict=True)
             counts = next((grid for one, grid in pairs if one.bottom <= z < one.top), None)
-            section = np.sqrt(max(radius**2 - (layer - middle) ** 2, 0))
+            section = np.sqrt(max(radius**2 - ((layer - middle) * stretch) ** 2, 0))
             found, cells = self._disc(self.plan if counts is None else counts, centre, section)
             inside, total = inside + (0 if counts is None else found), total + cells
         return inside, total

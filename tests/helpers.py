@@ -1,0 +1,121 @@
+"""Small simulated inputs, and ways to run findspot as a user does."""
+
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from shapely import affinity
+
+from findspot.core.notes import collecting
+
+ROOT = Path(__file__).parents[1]
+# Two parts, one with a hole and a re-entrant corner.
+REGION = shapely.MultiPolygon(
+    [
+        shapely.Polygon(
+            [(0, 0), (10, 0), (10, 4), (6, 4), (6, 8), (0, 8)], [[(2, 2), (4, 2), (4, 4), (2, 4)]]
+        ),
+        shapely.Polygon([(11, 0), (15, 1), (13, 7)]),
+    ]
+)
+
+
+def points(coordinates, crs=None, **columns):
+    return gpd.GeoDataFrame(columns, geometry=shapely.points(np.array(coordinates, float)), crs=crs)
+
+
+def polygons(shapes, **columns):
+    return gpd.GeoDataFrame(columns, geometry=list(shapes))
+
+
+def scatter(count, seed=0, decimals=1, region=REGION, heights=False):
+    """Random typed points, rounded so that distances tie and positions repeat."""
+    generator = np.random.default_rng(seed)
+    west, south, east, north = region.bounds
+    places = generator.uniform((west, south, 0), (east, north, 2), (5 * count, 3)).round(decimals)
+    places = places[shapely.intersects_xy(region, *places.T[:2])][:count, : 2 + heights]
+    return points(
+        places,
+        type=generator.choice(list("abc"), count),
+        size=generator.lognormal(0, 1.5, count),
+        value=np.sin(places[:, 0] / 2) + places[:, 1] / 5 + generator.normal(0, 0.2, count),
+    )
+
+
+def squares(values, **columns):
+    """Unit squares from a 2D array, which is their column `value`."""
+    values = np.array(values)
+    rows, across = np.indices(values.shape).reshape(2, -1)
+    return polygons(
+        shapely.box(across, rows, across + 1, rows + 1), value=values.ravel(), **columns
+    )
+
+
+def coordinates(frame, dimensions=2):
+    return shapely.get_coordinates(frame.geometry.to_numpy(), include_z=dimensions == 3)
+
+
+def all_distances(places):
+    distances = np.linalg.norm(places[:, None] - places, axis=2)
+    np.fill_diagonal(distances, np.inf)
+    return distances
+
+
+MOVES = {
+    "shuffled": lambda shape: shape,
+    "in UTM": lambda shape: affinity.translate(shape, 500_000, 5_000_000),
+    "rotated": lambda shape: affinity.rotate(shape, 37, origin=(0, 0)),
+    "scaled": lambda shape: affinity.scale(shape, 100, 100, 100, origin=(0, 0, 0)),
+}
+
+
+def moved(frame, how):
+    """The rows in another order, and moved as `MOVES` says."""
+    frame = frame.sample(frac=1, random_state=1)
+    return frame.set_geometry([MOVES[how](shape) for shape in frame.geometry])
+
+
+def said(result_or_call):
+    """All the notes of a result, or of a call."""
+    if not callable(result_or_call):
+        return "\n".join(map(str, result_or_call.notes))
+    with collecting() as notes:
+        result_or_call()
+    return "\n".join(map(str, notes))
+
+
+COMMAND = [sys.executable, "-m", "findspot"]
+
+
+def findspot(*arguments, cwd=None, succeeds=True, **options):
+    """Run the command, and return all that it printed."""
+    options = {"stdin": subprocess.DEVNULL, "timeout": 900} | options
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options
+    )
+    output = done.stdout + done.stderr
+    assert (done.returncode == 0) == succeeds, output
+    assert "Traceback" not in output, output
+    return output
+
+
+def table(geopackage, name):
+    with closing(sqlite3.connect(geopackage)) as database:
+        return pd.read_sql(f'SELECT * FROM "{name}"', database)
+
+
+def layers(geopackage):
+    return set(table(geopackage, "gpkg_contents")["table_name"])
+
+
+def published(folder):
+    """The bytes of each result."""
+    files = (path for path in Path(folder).rglob("*") if path.is_file())
+    names = {path.relative_to(folder).as_posix(): path for path in files}
+    return {name: path.read_bytes() for name, path in names.items() if not name.startswith(".")}

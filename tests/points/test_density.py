@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+import shapely
+from numpy.testing import assert_allclose
+from scipy.special import ndtr
+from scipy.stats import chisquare
+
+import findspot as fs
+
+from helpers import MOVES, REGION, coordinates, moved, points, scatter
+
+
+def test_density_is_the_corrected_sum_of_kernels():
+    finds = scatter(30, region=shapely.box(0, 0, 6, 4))
+    raster = fs.density(
+        finds, boundary=(0, 0, 6, 4), bandwidth=0.7, cell=0.5, weight="size"
+    ).rasters["density"]
+    places = coordinates(finds)
+    inside = (ndtr(((6, 4) - places) / 0.7) - ndtr(-places / 0.7)).prod(axis=1)
+    kernels = np.exp(-((raster.centres()[:, None] - places) ** 2).sum(axis=2) / 0.98) / (
+        0.98 * np.pi
+    )
+    assert_allclose(raster.values.ravel(), kernels @ (finds["size"] / inside))
+
+
+def test_density_adds_up_to_the_points_in_a_holed_region():
+    raster = fs.density(scatter(200), boundary=REGION, bandwidth=1, cell=0.02).rasters["density"]
+    assert np.nansum(raster.values) * 0.02**2 == pytest.approx(200, rel=1e-3)
+    assert np.isfinite(raster.values).sum() * 0.02**2 == pytest.approx(73, rel=1e-3)
+
+
+@pytest.mark.parametrize("how", MOVES)
+def test_the_chosen_bandwidth_follows_the_clusters_wherever_they_are(how):
+    finds = fs.simulate_points(REGION, points=300, clusters=4, spread=0.5, background=0)
+    before = fs.density(finds, boundary=REGION).tables["summary"]["bandwidth"][0]
+    after = fs.density(moved(finds, how), boundary=MOVES[how](REGION)).tables["summary"][
+        "bandwidth"
+    ][0]
+    assert 0.12 < before < 0.5
+    assert after == pytest.approx(before * (100 if how == "scaled" else 1))
+
+
+@pytest.mark.parametrize("how", ["shuffled", "in UTM"])
+def test_centres_and_ellipse_match_their_definitions(how):
+    generator = np.random.default_rng(0)
+    places = generator.normal(size=(200, 2)) * (3, 1) @ [[0.5, 0.866], [-0.866, 0.5]]
+    finds = moved(points(places), how)
+    result = fs.centrography(finds)
+    row, shift = (
+        result.tables["summary"].iloc[0],
+        coordinates(finds).mean(axis=0) - places.mean(axis=0),
+    )
+    variances, axes = np.linalg.eigh(np.cov(places.T, ddof=2))
+    assert_allclose([row["semi_minor"], row["semi_major"]], np.sqrt(2 * variances), rtol=1e-7)
+    assert row["bearing"] == pytest.approx(np.degrees(np.arctan2(*axes[:, 1])) % 180)
+    assert row["standard_distance"] == pytest.approx(np.sqrt(places.var(axis=0).sum()))
+    towards = places + shift - (row["median_x"], row["median_y"])
+    assert np.abs((towards / np.hypot(*towards.T)[:, None]).mean(axis=0)).max() < 1e-4
+    tip = (
+        shapely.get_coordinates(result.tables["ellipses"].geometry[0])[0]
+        - shift
+        - places.mean(axis=0)
+    )
+    assert abs(tip @ axes[:, 1]) == pytest.approx(row["semi_major"])
+
+
+def test_the_quadrat_test_matches_pointpats_in_a_rectangle():
+    from pointpats import QStatistic
+
+    places = np.r_[[(0, 0), (8, 4)], np.random.default_rng(0).uniform(0, (8, 4), (150, 2))]
+    test = fs.centrography(points(places), boundary=(0, 0, 8, 4), quadrat=2).tables["test"].iloc[0]
+    theirs = QStatistic(places, shape="rectangle", nx=4, ny=2)
+    assert (test["chi_square"], test["p"]) == pytest.approx((theirs.chi2, theirs.chi2_pvalue))
+    assert test["p_simulated"] == pytest.approx(test["p"], abs=0.06)
+
+
+def test_quadrats_expect_their_share_of_an_irregular_region():
+    result = fs.centrography(scatter(300), boundary=REGION, type="type", quadrat=3)
+    cells = result.tables["quadrats"]
+    assert cells["count"].sum() == 300
+    assert_allclose(cells["expected"], cells.geometry.area * 300 / 73)
+    assert result.tables["test"]["p"][0] == pytest.approx(
+        chisquare(cells["count"], cells["expected"]).pvalue
+    )
+    assert result.tables["summary"]["type"].tolist() == ["(all)", "a", "b", "c"]
