@@ -4,11 +4,12 @@ import shutil
 import matplotlib
 import pandas as pd
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 import findspot as fs
 
-from helpers import ROOT
+from helpers import ROOT, Dig, published, snakemake
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -66,3 +67,61 @@ def pirro(shared):
     folder = shared / "data" / "pirro-nord"
     finds = fs.read_points(folder / "Xc.csv", x="coords.x1", y="coords.x2", z="coords.x3")
     return finds, fs.read_boundary(folder / "area_c.shp", crs="local", z_range=[-2.4, -0.7])
+
+
+@pytest.fixture
+def cable():
+    from simulated import Cable
+
+    cable = Cable()
+    yield cable
+    cable.unplug()
+
+
+@pytest.fixture
+def dig(tmp_path):
+    """A small study that has not been run."""
+    return Dig(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory, worker_id):
+    """Fill a named folder by calling a function, once for all the processes of a test run."""
+    base = tmp_path_factory.getbasetemp()
+    base = base if worker_id == "master" else base.parent
+
+    def once(name, fill):
+        with FileLock(base / f"{name}.lock"):
+            if not (base / f"{name}.done").exists():
+                (base / name).mkdir(exist_ok=True)
+                fill(base / name)
+                (base / f"{name}.done").touch()
+        return base / name
+
+    return once
+
+
+@pytest.fixture(scope="session")
+def expected(once):
+    """What the small study gives when nothing goes wrong."""
+    return published(once("small", lambda folder: Dig(folder).run("--cores", 1)) / Dig.RESULTS)
+
+
+@pytest.fixture(scope="session")
+def demonstration(once):
+    """The results of plain `snakemake --cores 2` in a copy of the workflow."""
+
+    def run(folder):
+        for name in ("config", "data", "workflow"):
+            shutil.copytree(ROOT / name, folder / name, dirs_exist_ok=True)
+        shutil.copy(ROOT / "Snakefile", folder)
+        snakemake("--cores", 2, cwd=folder)
+
+    return once("St Mary's clone", run) / "results" / "demonstration"
+
+
+@pytest.fixture(scope="session")
+def unprivileged(program):
+    """What to put before a command so that file permissions bind it, even under root."""
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    return [program("setpriv"), "--bounding-set=-dac_override"] if is_root else []

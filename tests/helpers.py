@@ -93,11 +93,11 @@ def said(result_or_call):
 COMMAND = [sys.executable, "-m", "findspot"]
 
 
-def findspot(*arguments, cwd=None, succeeds=True, **options):
+def findspot(*arguments, cwd=None, succeeds=True, command=COMMAND, **options):
     """Run the command, and return all that it printed."""
     options = {"stdin": subprocess.DEVNULL, "timeout": 900} | options
     done = subprocess.run(
-        [*COMMAND, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options
+        [*command, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options
     )
     output = done.stdout + done.stderr
     assert (done.returncode == 0) == succeeds, output
@@ -119,3 +119,68 @@ def published(folder):
     files = (path for path in Path(folder).rglob("*") if path.is_file())
     names = {path.relative_to(folder).as_posix(): path for path in files}
     return {name: path.read_bytes() for name, path in names.items() if not name.startswith(".")}
+
+
+def snakemake(*arguments, **options):
+    return findspot(*arguments, command=[sys.executable, "-m", "snakemake"], **options)
+
+
+class Dig:
+    """A small simulated study, in a folder whose name would upset a shell or Snakemake."""
+
+    RESULTS = "St Mary's dig {1987}/results/study"
+    STUDY = """\
+title: St Mary's
+data:
+  finds: {file: finds.csv, x: east, y: north}
+  pits: {file: pits.csv, x: east, y: north}
+boundaries:
+  trench: {rectangle: [0, 0, 15, 8]}
+analyses:
+  nearest: {method: nearest_neighbour, data: finds, boundary: trench, k: 1, simulations: 19}
+  flakes: {method: variogram, data: pits, value: value, model: spherical}
+  surface: {method: kriging, variogram: flakes, boundary: trench, cell: 1, nearest: 8}
+"""
+
+    def __init__(self, parent):
+        self.results = parent / self.RESULTS
+        self.folder = self.results.parents[1]
+        self.package = self.results / "study.gpkg"
+        self.folder.mkdir(exist_ok=True)
+        self.write("study.yaml", self.STUDY)
+        for seed, name in enumerate(["finds", "pits"]):
+            frame = scatter(80, seed, decimals=2)
+            frame[["east", "north"]] = coordinates(frame)
+            self.write(f"{name}.csv", frame.drop(columns="geometry").round(3).to_csv(index=False))
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text, encoding="utf-8")
+
+    def edit(self, old, new, name="study.yaml"):
+        text = (self.folder / name).read_text(encoding="utf-8")
+        assert old in text
+        self.write(name, text.replace(old, new, 1))
+
+    def run(self, *arguments, **options):
+        return findspot("run", "study.yaml", *arguments, cwd=self.folder, **options)
+
+    def start(self, *arguments):
+        command = [*COMMAND, "run", "study.yaml", *arguments]
+        quiet = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
+        return subprocess.Popen(command, cwd=self.folder, **quiet)
+
+    def outputs(self):
+        """When each job's output was written, by its rule and the entry that it is for."""
+        paths = (self.results / ".findspot").glob("*/*-*")
+        return {
+            f"{path.parent.name}/{path.name.partition('-')[0]}": path.stat().st_mtime_ns
+            for path in paths
+            if not path.suffix
+        }
+
+    def rerun(self, *arguments, **options):
+        """Run, and return the jobs that were done, apart from the last three."""
+        before = self.outputs()
+        self.run(*arguments, **options)
+        done = {job for job, time in self.outputs().items() if before.get(job) != time}
+        return done - {f"{rule}/study" for rule in ("assemble", "report", "publish")}

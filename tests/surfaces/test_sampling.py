@@ -83,7 +83,7 @@ def test_quadrats_hold_the_points_and_area_within_them(shape):
 def test_closer_and_larger_quadrats_recover_a_scatter_better():
     finds = fs.simulate_points((0, 0, 100, 100), points=3000, spread=7)
     result = fs.sampling(
-        finds, boundary=(0, 0, 100, 100), sizes=[1, 8], spacings=[8, 30], quad_segs=10, cell=2
+        finds, boundary=(0, 0, 100, 100), sizes=[1, 8], spacings=[8, 30], resolution=10, cell=2
     )
     error = result.tables["summary"].set_index(["size", "spacing"])["rmse"]
     assert error[8, 8] < error[1, 8] / 2 and error[8, 8] < error[8, 30] / 2

@@ -95,3 +95,8 @@ def false_discovery(p: np.ndarray) -> np.ndarray:
     adjusted = np.full(len(p), np.nan)
     adjusted[order] = np.minimum.accumulate(p[order] * len(order) / np.arange(len(order), 0, -1))
     return np.minimum(adjusted, 1)
+
+
+def p_text(p: float) -> str:
+    """Write a p-value."""
+    return "no p" if np.isnan(p) else "p < 0.0001" if p < 1e-4 else f"p = {p:.3g}"

@@ -96,13 +96,12 @@ class Plotter:
 
     def _finish(self) -> None:
         self._wait_for_room(3)
+        # After an overflow, the next request might be lost too.
+        _check(self._ask(_ESCAPE + b"E", self.patience)[0], _LINE_ERRORS)
         # This request waits its turn in the buffer, so its answer means that the plot is done.
         error = self._ask(b"OE;", self.patience)[0]
-        for code, meanings in ((self._ask(_ESCAPE + b"E")[0], _LINE_ERRORS), (error, _PLOT_ERRORS)):
-            if code:
-                raise FindspotError(
-                    f"The plotter reports error {code}: {meanings.get(code, 'not known')}."
-                )
+        _check(self._ask(_ESCAPE + b"E")[0], _LINE_ERRORS)
+        _check(error, _PLOT_ERRORS)
 
     def _abort(self) -> None:
         """Drop what is queued at both ends, end any label, and put the pen away."""
@@ -162,6 +161,11 @@ class Plotter:
             "The plotter does not answer. Check its power, the cable and the baud rate; "
             "if its Y/D switch is at Y, add `--y-cable`."
         )
+
+
+def _check(code: int, meanings: dict[int, str]) -> None:
+    if code:
+        raise FindspotError(f"The plotter reports error {code}: {meanings.get(code, 'not known')}.")
 
 
 def _blocks(instructions: list[bytes], size: int) -> Iterator[bytes]:

@@ -3,6 +3,7 @@
 import shapely
 
 from findspot.core import palette
+from findspot.core.significance import p_text
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -25,7 +26,7 @@ def main(page: Page, part: Part) -> None:
     plan.legend(columns=3)
     if "quadrats" in part.tables:
         test, cells = part.tables["test"].iloc[0], part.tables["quadrats"]
-        p = style.p_text(test.get("p_simulated", test["p"]))
+        p = p_text(test.get("p_simulated", test["p"]))
         plan = page.plan(panels[1], f"Quadrat counts: chi-square {test['chi_square']:.1f}, {p}")
         plan.lines(cells.geometry.to_numpy(), color=palette.BLUE, linewidth=0.5)
         if len(cells) <= _MOST_NUMBERED:

@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from findspot.core import palette
+from findspot.core.significance import p_text
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -44,7 +45,7 @@ def _against_formulae(axes: Axes, summary: pd.DataFrame, units: str) -> None:
 
 
 def _verdict(test: pd.Series) -> str:
-    return f"Global test over all k: {test['conclusion']} ({style.p_text(test['p'])})"
+    return f"Global test over all k: {test['conclusion']} ({p_text(test['p'])})"
 
 
 def envelope(page: Page, part: Part) -> None:
@@ -77,7 +78,7 @@ def sensitivity(page: Page, part: Part) -> None:
     for number, (_, test) in enumerate(part.tables["sensitivity"].iterrows()):
         look, rows = style.marker_style(number), orders[orders["boundary"] == test["boundary"]]
         plan.lines(test["geometry"], test["boundary"], color=look["color"], linewidth=0.7)
-        label = f"{test['boundary']}: {test['conclusion']} ({style.p_text(test['p'])})"
+        label = f"{test['boundary']}: {test['conclusion']} ({p_text(test['p'])})"
         right.plot(rows["k"], rows["simulated_z"], label=label, **look)
     plan.legend()
     right.axhline(0, color=palette.GREY, linewidth=0.6)

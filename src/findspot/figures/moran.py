@@ -3,6 +3,7 @@
 import numpy as np
 
 from findspot.core import palette
+from findspot.core.significance import p_text
 from findspot.figures import style
 from findspot.figures.classes import type_map
 from findspot.figures.page import Page
@@ -27,9 +28,7 @@ def main(page: Page, part: Part) -> None:
     for line in (left.axhline, left.axvline):
         line(units["value"].mean(), color=palette.GREY, linewidth=0.6, linestyle="--")
     left.set(xlabel=style.brief(part.details["quantity"], 50), ylabel="Mean of the neighbours")
-    left.set_title(
-        f"Order {row['order']}: I = {row['I']:.3f}, {style.p_text(row['p_permutation'])}"
-    )
+    left.set_title(f"Order {row['order']}: I = {row['I']:.3f}, {p_text(row['p_permutation'])}")
     plan = page.plan(right, "Local Moran")
     type_map(plan, units, "type", palette.LOCAL_TYPES)
     plan.legend()

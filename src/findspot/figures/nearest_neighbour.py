@@ -3,6 +3,7 @@
 import numpy as np
 
 from findspot.core import palette
+from findspot.core.significance import p_text
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -42,7 +43,7 @@ def main(page: Page, part: Part) -> None:
 def _name(row: dict) -> str:
     groups = dict.fromkeys([row["group"], row["neighbour_group"]])
     name = " to ".join(style.brief(group, 16, 1) for group in groups)
-    return f"{name}, {style.p_text(row['p_simulated'])}" if "p_simulated" in row else name
+    return f"{name}, {p_text(row['p_simulated'])}" if "p_simulated" in row else name
 
 
 FIGURES = {"": main}

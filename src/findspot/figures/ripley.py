@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from findspot.core import palette
+from findspot.core.significance import p_text
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -32,7 +33,7 @@ def main(page: Page, part: Part) -> None:
         axes.set(xlabel=f"Distance, r ({page.units})", ylabel=_LABELS[name].format(page.units))
         if tests is not None:
             test = tests.loc[name]
-            axes.set_title(f"{test['conclusion'].capitalize()} ({style.p_text(test['p'])})")
+            axes.set_title(f"{test['conclusion'].capitalize()} ({p_text(test['p'])})")
     style.legend(panels[-1])
 
 

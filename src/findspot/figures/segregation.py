@@ -6,6 +6,7 @@ import shapely
 from matplotlib.axes import Axes
 
 from findspot.core import palette
+from findspot.core.significance import p_text
 from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.results import Part
@@ -44,7 +45,7 @@ def _null(axes: Axes, rows: pd.DataFrame, null: np.ndarray) -> None:
         label = "Weighted" if row["weighted"] else "Unweighted"
         axes.axvline(row["S"], color=colour, linestyle=dashes, label=label)
     last = rows.iloc[-1]
-    title = f"k = {last['k']}: S = {last['S']:.3f}, {style.p_text(last['p'])} ({last['tail']})"
+    title = f"k = {last['k']}: S = {last['S']:.3f}, {p_text(last['p'])} ({last['tail']})"
     axes.set(title=title, xlabel="Pielou's S", ylabel="Simulations")
 
 

@@ -88,8 +88,3 @@ def legend(
         borderaxespad=0,
         columnspacing=1.2,
     )
-
-
-def p_text(p: float) -> str:
-    """Write a p-value."""
-    return "no p" if p != p else "p < 0.0001" if p < 1e-4 else f"p = {p:.3g}"

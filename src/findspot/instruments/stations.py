@@ -24,11 +24,14 @@ class Setup:
     station: tuple[float, float, float] | None = None
     instrument_height: float = 0
     target_height: float = 0
+    on_grid: bool = False
 
     def reduce(self, slope: float, zenith: float, bearing: float) -> tuple[float, float, float]:
         """The grid position of a shot, with its angles in radians."""
         if slope == 0:
             raise RecordError("the shot has angles but no distance")
+        if self.station is None and self.on_grid:
+            raise RecordError("no station places the shot among the grid values before it")
         if self.station is None:
             warn("Shots come before any station, so they are placed from a station at 0, 0, 0.")
             self.station = (0, 0, 0)
@@ -61,6 +64,7 @@ class Gsi:
         remarks = {f"remark_{key}": value for key, value in words.items() if key[0] == "7"}
         fields = {"label": words.get("11", ""), **self.code, **remarks}
         if "81" in words and "82" in words:
+            setup.on_grid = True
             place = words["81"], words["82"], words.get("83")
             return Reading(*place, fields=fields | {"position": "recorded"})
         if "84" in words and "31" not in words:
@@ -147,6 +151,7 @@ class Sdr:
             self.orientation = (azimuth or 0) - (circle_reading or 0)
         elif kind == "08":
             (name,), place, code = self._fields(text, 1, 3)
+            setup.on_grid = True
             return Reading(
                 *self._grid(place), fields={"label": name, "code": code, "position": "recorded"}
             )
@@ -163,7 +168,7 @@ class Sdr:
 
     def _fields(self, text: str, names: int, numbers: int) -> tuple[list[str], list[Any], str]:
         widths = [self.name_width] * names + [self.number_width] * numbers
-        if not 4 + sum(widths[:-1]) < len(text) <= 4 + sum(widths) + 16:
+        if len(text) <= 4 + sum(widths[:-1]) or len(text.rstrip()) > 4 + sum(widths) + 16:
             raise RecordError("it is not the length of its kind of record")
         cells = [text[4 + sum(widths[:at]) :][:width].strip() for at, width in enumerate(widths)]
         if not all(re.fullmatch(r"([-+]?(\d+\.?\d*|\.\d+))?", cell) for cell in cells[names:]):

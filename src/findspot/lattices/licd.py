@@ -11,7 +11,7 @@ from findspot.analysis import Task, analysis
 from findspot.core.errors import FindspotError, listing
 from findspot.core.notes import inform, warn
 from findspot.core.selection import check_labels, find_label
-from findspot.core.significance import false_discovery, normal_p, ratio
+from findspot.core.significance import false_discovery, normal_p, p_text, ratio
 from findspot.lattices.configuration import Windows, upper_tails
 from findspot.lattices.graphs import by_order, first_order, needs_polygons, within_distance
 from findspot.lattices.join_counts import nonfree_joins, observed_joins
@@ -183,6 +183,6 @@ def _warn_if_liberal(lattice: Lattice, codes: np.ndarray, alpha: float) -> None:
     p = normal_p(ratio(mixed - mean[-1], np.sqrt(variance[-1])), "two-sided")
     if p < alpha:
         warn(
-            f"The map as a whole is autocorrelated (first-order mixed joins, p = {p:.2g}), so the "
+            f"The map as a whole is autocorrelated (first-order mixed joins, {p_text(p)}), so the "
             "local tests are liberal: read the labels as a description."
         )

@@ -44,6 +44,7 @@ def read_instrument(path: Path, kind: str, options: FileOptions, outline: bool) 
     frame = _points(drawing, digits) if layer == "points" else _outline(drawing, layer, digits)
     inform(f"Read {layer} from a {device} device.", read=len(frame) + len(session.faults))
     frame = frame.set_crs(4326 if device == "nmea" else None)
+    frame.attrs["measured"] = True
     frame.attrs["caption"] = drawing.captions.get(layer, "")
     if "label" in frame:
         frame.attrs["label"] = "label"

@@ -30,17 +30,17 @@ def parse_large(text: str, wanted: Sequence[str], as_text: str | None) -> pd.Dat
     except (FindspotError, ValueError):
         return None
     starts = _field_starts(content, ord(delimiter), sample.shape[1])
+    if starts is None:
+        return None
     marks = {name: decimal_marks(sample[name].unique()) for name in sample}
+    coded = _columns_of_codes(content, starts[1:])
     native = {
         name: min(marks[name], key=".,".index)
         for place, name in enumerate(sample)
-        if starts is not None
-        and name != as_text
-        and _are_measurements(sample[name], marks[name])
-        and not _has_leading_zero(content, starts[1:, place])
+        if name != as_text and place not in coded and _are_measurements(sample[name], marks[name])
     }
     decimals = {mark for name, mark in native.items() if len(marks[name]) == 1}
-    if starts is None or len(decimals) > 1:
+    if len(decimals) > 1:
         return None
     table = pd.read_csv(
         io.BytesIO(content),
@@ -88,12 +88,23 @@ def _field_starts(content: bytes, delimiter: int, width: int) -> np.ndarray | No
     breaks = np.append(data[ends] == _NEWLINE, True).reshape(-1, width)
     if not breaks[:, -1].all() or breaks.sum() != len(breaks):
         return None
-    return np.append(0, ends + 1).reshape(-1, width)
+    starts = np.append(0, ends + 1).reshape(-1, width)
+    # A row of bare delimiters is empty, and is no record.
+    return None if (np.diff(starts[:, 0], append=len(data) + 1) <= width + 1).any() else starts
 
 
-def _has_leading_zero(content: bytes, starts: np.ndarray) -> bool:
-    """Whether any cell might be an identifier such as 007, perhaps behind a quote or a space."""
-    data = np.frombuffer(content, dtype=np.uint8)
-    starts = starts + np.isin(data.take(starts, mode="clip"), (_QUOTE, ord(" ")))
-    after = data.take(starts[data.take(starts, mode="clip") == _ZERO] + 1, mode="clip")
-    return bool(((after >= _ZERO) & (after <= _ZERO + 9)).any())
+def _columns_of_codes(content: bytes, starts: np.ndarray) -> set[int]:
+    """The columns with a cell such as 007 or 12E4, perhaps behind a quote or a space."""
+    data, cells = np.frombuffer(content, dtype=np.uint8), starts.ravel()
+
+    def is_digit(places: np.ndarray) -> np.ndarray:
+        return data.take(places, mode="clip") - np.uint8(_ZERO) < 10
+
+    first = data.take(cells, mode="clip")
+    padded = (first == _QUOTE) | (first == ord(" "))
+    zeros = np.flatnonzero(data.take(cells + padded, mode="clip") == _ZERO)
+    zeros = zeros[is_digit(cells[zeros] + padded[zeros] + 1)]
+    letters = np.flatnonzero(data | 0x20 == ord("e"))
+    letters = letters[is_digit(letters - 1) & is_digit(letters + 1) & (letters > cells[0])]
+    found = np.r_[zeros, np.searchsorted(cells, letters) - 1]
+    return set(np.unique(found % starts.shape[1]).tolist())

@@ -42,7 +42,8 @@ def marked(frame: gpd.GeoDataFrame, options: FileOptions, setting: Setting) -> g
     if _named_as_degrees(frame, options) and not (study and study.is_geographic):
         warn(f"{options.x} and {options.y} are taken as WGS 84 degrees. If not, set `crs:`.")
         return frame.set_crs(4326)
-    if not (study and study.is_geographic) and not options.units and looks_like_degrees(frame):
+    are_lengths = options.units or frame.attrs.get("measured")
+    if not (study and study.is_geographic) and not are_lengths and looks_like_degrees(frame):
         raise FindspotError(
             "The coordinates look like longitude and latitude, but nothing says so. Add "
             "`crs: EPSG:4326` beside the file if they are, or `crs: local` if they are not."

@@ -9,17 +9,13 @@ from typing import Any
 import pandas as pd
 
 from findspot.core.errors import listing
-from findspot.core.significance import holm
+from findspot.core.significance import holm, p_text
 from findspot.results import Part
 
 _ALPHA = 0.05
 _UNTESTED = "No simulations were run, so there is no trustworthy test."
 _WHY = "It does not say what made the pattern."
 _NOT_PROOF = "That is not proof of randomness: a weak pattern can go unseen."
-
-
-def _p(p: float) -> str:
-    return "p < 0.0001" if p < 1e-4 else f"p = {p:.2g}"
 
 
 def _caveat(significant: bool) -> str:
@@ -51,7 +47,7 @@ def _nearest_neighbour(part: Part, settings: Any) -> str:
         whom = "its own kind" if whom == "each other" and not who.startswith("The points") else whom
         sentences.append(
             f"{who} {side} {whom} than by chance (ratio {row.ratio_simulated:.2f}, "
-            f"{_p(row.p_simulated)})."
+            f"{p_text(row.p_simulated)})."
         )
     several = " The p-values are not adjusted for the number of groups." * (len(summary) > 1)
     return (
@@ -87,7 +83,7 @@ def _kth_neighbour(part: Part, settings: Any) -> str:
         holds = f" This {'holds in every' if agrees else 'changes with the'} boundary tried."
     return (
         f"Over the first {settings.k} neighbours, the {test['n']:,} points {found} "
-        f"({_p(test['p'])}).{holds} {_caveat(test['p'] <= settings.alpha)}"
+        f"({p_text(test['p'])}).{holds} {_caveat(test['p'] <= settings.alpha)}"
     )
 
 
@@ -104,12 +100,12 @@ def _segregation(part: Part, settings: Any) -> str:
             settings.tail, "keep apart or pair off"
         )
         return (
-            f"{measure} ({_p(row['p'])}), so there is no clear sign that the types {sought}. "
+            f"{measure} ({p_text(row['p'])}), so there is no clear sign that the types {sought}. "
             f"{_NOT_PROOF}"
         )
     apart = settings.tail == "upper" or (settings.tail != "lower" and row["S"] > 0)
     found = "keep apart" if apart else "lie beside each other"
-    return f"{measure} ({_p(row['p'])}): the types {found} more than by chance. {_WHY}"
+    return f"{measure} ({p_text(row['p'])}): the types {found} more than by chance. {_WHY}"
 
 
 def _ripley(part: Part, settings: Any) -> str:
@@ -117,7 +113,7 @@ def _ripley(part: Part, settings: Any) -> str:
         return f"The curves describe the pattern at each distance. {_UNTESTED}"
     tests = part.tables["test"]
     each = "; ".join(
-        f"{row.function}: {row.conclusion} ({_p(row.p)})" for row in tests.itertuples()
+        f"{row.function}: {row.conclusion} ({p_text(row.p)})" for row in tests.itertuples()
     )
     null = "relabelling" if settings.null_model == "relabel" else "complete randomness"
     return (
@@ -149,7 +145,7 @@ def _centrography(part: Part, settings: Any) -> str:
     p = part.tables["test"]["p_simulated"].iloc[0]
     return (
         f"{text} The quadrat counts are {'uneven' if p <= _ALPHA else 'not clearly uneven'} "
-        f"({_p(p)})."
+        f"({p_text(p)})."
     )
 
 
@@ -162,7 +158,7 @@ def _join_counts(part: Part, settings: Any) -> str:
         )
     adjusted = holm(rows["p_permutation"].to_numpy())
     found = [
-        f"{row.class_a} ({'more' if row.observed > row.expected else 'fewer'}, adjusted {_p(p)})"
+        f"{row.class_a} ({'more' if row.observed > row.expected else 'fewer'}, adjusted {p_text(p)})"
         for row, p in zip(rows.itertuples(), adjusted, strict=True)
         if p <= _ALPHA
     ]
@@ -197,7 +193,7 @@ def _moran(part: Part, settings: Any) -> str:
     side = "more alike" if row["I"] > row["expected"] else "less alike"
     return (
         f"Neighbours are {'' if significant else 'not clearly '}{side} than by chance "
-        f"(I = {row['I']:.3f}, {_p(row['p_permutation'])}). {_caveat(significant)} The local "
+        f"(I = {row['I']:.3f}, {p_text(row['p_permutation'])}). {_caveat(significant)} The local "
         "labels "
         "are a description: some arise by chance."
     )
