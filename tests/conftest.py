@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import findspot as fs
 
-from helpers import ROOT, Dig, published, snakemake
+from helpers import ROOT, Dig, published, snakemake, unavailable
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -21,11 +21,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-
-
-def unavailable(reason):
-    """Skip on a laptop, but fail in CI, where everything must be there."""
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """Small simulated inputs, and ways to run findspot as a user does."""
 
+import os
 import sqlite3
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pytest
 import shapely
 from shapely import affinity
 
@@ -24,6 +26,11 @@ REGION = shapely.MultiPolygon(
         shapely.Polygon([(11, 0), (15, 1), (13, 7)]),
     ]
 )
+
+
+def unavailable(reason):
+    """Skip on a laptop, but fail in CI, where everything must be there."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def points(coordinates, crs=None, **columns):
@@ -119,6 +126,10 @@ def published(folder):
     files = (path for path in Path(folder).rglob("*") if path.is_file())
     names = {path.relative_to(folder).as_posix(): path for path in files}
     return {name: path.read_bytes() for name, path in names.items() if not name.startswith(".")}
+
+
+# Snakemake's own lock fails in a folder with braces in its name.
+PLAIN = "--snakefile", ROOT / "Snakefile", "--configfile", "study.yaml", "--nolock"
 
 
 def snakemake(*arguments, **options):

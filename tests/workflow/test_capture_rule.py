@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from helpers import ROOT, snakemake, table
+from helpers import PLAIN, snakemake, table
 
 STUDY = """\
 data:
@@ -35,8 +35,7 @@ def test_a_missing_log_is_captured_once_and_never_again(dig, operator, through):
     def run(*arguments):
         if through == "findspot":
             return dig.run("--", *arguments)
-        plain = "--snakefile", ROOT / "Snakefile", "--configfile", "study.yaml", "--cores", 1
-        return snakemake(*plain, *arguments, cwd=dig.folder)
+        return snakemake(*PLAIN, "--cores", 1, *arguments, cwd=dig.folder)
 
     dig.write("study.yaml", STUDY.format(port=operator))
     run()

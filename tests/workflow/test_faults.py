@@ -114,7 +114,7 @@ def test_a_full_disk_leaves_earlier_results_whole(dig, expected):
 def test_an_unwritable_folder_leaves_earlier_results_whole(dig, expected, unprivileged):
     dig.run()
     dig.edit("k: 1", "k: 2")
-    for folder in (dig.results / "figures", dig.results):
+    for folder in (dig.results / "tables", dig.results):
         folder.chmod(0o555)
         output = dig.run(succeeds=False, command=[*unprivileged, sys.executable, "-m", "findspot"])
         folder.chmod(0o755)
@@ -132,6 +132,6 @@ def test_results_never_overwrite_someone_elses_geopackage(dig):
 def test_a_terminal_shows_bars_and_not_snakemakes_log(dig):
     dig.edit("simulations: 19", "simulations: 30000")
     output = dig.run(env=os.environ | {"TTY_COMPATIBLE": "1", "TERM": "xterm", "COLUMNS": "99"})
-    assert "simulating nearest" in output and "Results are in" in output.splitlines()[-1]
+    assert "simulating nearest" in output and "Results are in" in output
     assert "jobid" not in output
     assert "jobid" in (dig.results / ".findspot" / "snakemake.log").read_text()

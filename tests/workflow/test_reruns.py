@@ -6,7 +6,7 @@ import pandas as pd
 
 import findspot as fs
 
-from helpers import ROOT, findspot, layers, published, snakemake, table
+from helpers import PLAIN, ROOT, findspot, layers, published, snakemake, table
 
 
 def test_each_change_reruns_only_what_it_affects(dig, expected):
@@ -46,7 +46,7 @@ def test_each_change_reruns_only_what_it_affects(dig, expected):
 
 
 def test_plain_snakemake_runs_a_users_study_and_nothing_of_the_demonstration(dig, expected):
-    arguments = "--snakefile", ROOT / "Snakefile", "--configfile", "study.yaml", "--cores", 2
+    arguments = *PLAIN, "--cores", 2
     snakemake(*arguments, cwd=dig.folder)
     assert published(dig.results) == expected
     snakemake("archive", *arguments, cwd=dig.folder)

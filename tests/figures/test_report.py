@@ -1,0 +1,99 @@
+"""report.html in a real browser, and users' text in every kind of output."""
+
+import csv
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from helpers import layers, table
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+MARKUP = "</script><img src=x onerror=document.title=1>"
+FORMULA = "=1+1"
+QUERY = "'); DROP TABLE gpkg_contents; -- $x^$"
+
+
+@pytest.fixture
+def visit(program):
+    """Open a report offline. It must request nothing and raise nothing."""
+    faults = []
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=program("chromium"), args=FLAGS)
+        page = browser.new_page(offline=True)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda message: faults.append(message.text))
+
+        def visit(report):
+            page.goto(report.as_uri())
+            assert page.evaluate("performance.getEntriesByType('resource').length") == 0
+            return page
+
+        yield visit
+        browser.close()
+    assert faults == []
+
+
+def click_on(page, x, y):
+    left, top = page.evaluate("([x, y]) => toScreen(x, y)", [x, y])
+    page.click("#canvas", position={"x": left, "y": top})
+    return page.inner_text("#query")
+
+
+def test_each_analysis_has_its_figure_finding_and_methods(demonstration, visit):
+    page = visit(demonstration / "report.html")
+    sections = page.locator("section").all()
+    assert len(sections) == 22
+    for section in sections:
+        assert section.locator("img").first.evaluate("image => image.naturalWidth") > 600
+        assert all(section.locator(part).count() for part in (".finding", ".methods", "table"))
+    weighted = table(demonstration / "demonstration.gpkg", "layering_summary").query(
+        "weighted == 1"
+    )
+    assert f"S is {weighted['S'].iloc[0]:.3f}" in page.inner_text("body")
+
+
+def test_the_map_pans_zooms_and_answers(demonstration, visit):
+    page = visit(demonstration / "report.html")
+    find = table(demonstration / "demonstration.gpkg", "finds_data").iloc[0]
+    place = float(find["east"]), float(find["north"])
+    page.locator("#canvas").scroll_into_view_if_needed()
+    box, before = page.locator("#canvas").bounding_box(), page.evaluate("view")
+    page.mouse.move(box["x"] + 200, box["y"] + 200)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 230, box["y"] + 200)
+    page.mouse.up()
+    assert page.evaluate("view.x") == pytest.approx(before["x"] - 30 / before["scale"])
+    page.click("#zoom-in")
+    assert page.evaluate("view.scale") == pytest.approx(1.5 * before["scale"])
+    page.click("#fit")
+    assert find["find"] in click_on(page, *place)
+
+
+def test_users_text_stays_text(dig, visit):
+    with (dig.folder / "finds.csv").open("w", newline="", encoding="utf-8") as file:
+        rows = [(n % 7, n // 7, [MARKUP, FORMULA, QUERY][n % 3], -n) for n in range(42)]
+        csv.writer(file).writerows([("east", "north", "type", QUERY), *rows])
+    dig.write(
+        "study.yaml",
+        f"""
+title: "{MARKUP}"
+data: {{finds: {{file: finds.csv, x: east, y: north, caption: "{QUERY}"}}}}
+analyses: {{overview: {{method: plan, data: finds, type: type}}}}
+""",
+    )
+    dig.run()
+    page = visit(dig.results / "report.html")
+    assert page.title() == page.inner_text("h1") == MARKUP
+    assert MARKUP in click_on(page, 3, 3) and page.locator("img[src=x]").count() == 0
+    assert "finds_data" in layers(dig.package)
+    assert set(table(dig.package, "finds_data")["type"]) == {MARKUP, FORMULA, QUERY}
+    with (dig.results / "tables" / "overview_summary.csv").open(encoding="utf-8-sig") as file:
+        cells = [cell for row in csv.reader(file) for cell in row]
+    assert f"'{FORMULA}" in cells and FORMULA not in cells

@@ -1,0 +1,118 @@
+"""Real excavations and surveys, from their files to the GeoPackage."""
+
+import shutil
+
+import geopandas as gpd
+import pytest
+from numpy.testing import assert_allclose
+
+from helpers import ROOT, findspot, layers, table
+
+# The reference values are for a fixed model, at stated places.
+KRIGING = """
+  fixed: {method: variogram, data: squares, value: Debitage, transform: log,
+          model: {type: spherical, nugget: 0.2, partial_sill: 3, range: 7}}
+  checked: {method: kriging, variogram: fixed, at: places}
+"""
+
+
+def run(folder, source, study):
+    shutil.copytree(source, folder, dirs_exist_ok=True)
+    (folder / "study.yaml").write_text(study, encoding="utf-8")
+    findspot("run", "study.yaml", cwd=folder)
+    return folder / "results" / "study" / "study.gpkg"
+
+
+def test_barmose(tmp_path, shared, reference):
+    places = reference("barmose_kriging").query("model == 'spherical' and range == 7")
+    places[["x", "y"]].to_csv(tmp_path / "places.csv", index=False)
+    study = (ROOT / "config" / "examples" / "barmose.yaml").read_text(encoding="utf-8")
+    study = study.replace("\ndata:\n", "\ndata:\n  places: {file: places.csv, x: x, y: y}\n")
+    package = run(tmp_path, shared / "data" / "barmose", study + KRIGING)
+
+    def agree(found, expected, tolerance=1e-9):
+        assert len(found) and len(found) == len(expected)
+        assert_allclose(found.astype(float), expected, atol=tolerance, rtol=0)
+
+    columns = ["observed", "expected", "variance", "z"]
+    joins, theirs = table(package, "joins_summary"), reference("barmose_join_counts")
+    theirs = theirs.query("weights == 'row'")
+    agree(
+        *(
+            one.sort_values(["order", "z", "observed"])[columns]
+            for one in (joins.round(10), theirs.round(10))
+        )
+    )
+    first = joins.query("order == 1 and class_a == 'present' and class_b == 'present'")
+    agree(first[columns].round(4), [[8.9154, 6.6320, 0.4851, 3.2783]])  # Carrer et al., Table 3
+
+    units = table(package, "clusters_units").sort_values(["East", "North"])
+    theirs = reference("barmose_licd_boots").sort_values(["East", "North"])
+    columns = ["p_hot", "p_cold", "BB", "WW", "BW", "p_BB", "p_WW", "p_BW"]
+    agree(units[columns], theirs[columns])
+    assert units["type"].tolist() == theirs["type"].tolist()
+
+    lags = table(package, "flakes_lags")
+    agree(lags[["pairs", "distance", "gamma"]], reference("barmose_variogram"))
+    kriged = table(package, "checked_predictions")
+    agree(kriged[["prediction", "variance"]], places[["ordinary", "ordinary_var"]], 1e-7)
+
+
+def test_kazanlak_needs_no_cleaning_by_hand(tmp_path, shared):
+    package = run(
+        tmp_path,
+        shared / "data" / "kazanlak-units",
+        """
+data:
+  units: {file: KAZ_units.shp}
+analyses:
+  joins: {method: join_counts, data: units, class: SU_LU, order: 3, simulations: 19}
+  patches: {method: licd, variant: bivand, data: units, class: SU_LU, order: 3}
+""",
+    )
+    record = table(package, "findspot_rows").iloc[0]
+    assert (record["read"], record["kept"], record["set_aside"]) == (7708, 7707, 1)
+    assert set(table(package, "joins_summary")["order"]) == {1, 2, 3}
+    units = gpd.read_file(package, layer="patches_units")
+    islands = units[units["neighbours"] == 0]
+    assert len(units) == 7707 and units.is_valid.all()
+    assert len(islands) == 41 and islands["type"].isna().all()
+    assert table(package, "findspot_notes")["message"].str.contains("epaired").any()
+
+
+def test_medland_by_valley(tmp_path, shared):
+    package = run(
+        tmp_path,
+        shared / "data" / "medland-survey",
+        """
+data:
+  patches: {file: medland_survey2014_2017.csv, x: xcoord, y: ycoord, crs: "EPSG:25830"}
+analyses:
+  lithics: {method: variogram, data: patches, by: study.area, value: total.lithics,
+            area: area.sqm, per: 10000, transform: log}
+  surface: {method: kriging, variogram: lithics, nearest: 32}
+""",
+    )
+    models, summary = table(package, "lithics_model"), table(package, "surface_summary")
+    assert len(models) == 3 and models["stratum"].tolist() == summary["stratum"].tolist()
+    assert table(package, "findspot_rows")["kept"].tolist() == [1484]
+    assert sum(name.startswith("surface_prediction_") for name in layers(package)) == 3
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "barmose/*.csv",
+        "arnhofen/*.csv",
+        "pirro-nord/area_c.shp pirro-nord/Xc.csv",
+        "medland-survey/*.shp medland-survey/*.csv",
+        "kazanlak-units/*.shp",
+        "south-levant/*.csv",
+    ],
+)
+def test_init_writes_a_study_that_runs_as_it_is(tmp_path, shared, pattern):
+    files = [path for one in pattern.split() for path in sorted((shared / "data").glob(one))]
+    findspot("init", *files, cwd=tmp_path)
+    findspot("run", "study.yaml", cwd=tmp_path)
+    package = tmp_path / "results" / "study" / "study.gpkg"
+    assert sum(name.endswith("_summary") for name in layers(package)) >= 3
