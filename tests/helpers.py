@@ -113,7 +113,7 @@ def findspot(*arguments, cwd=None, succeeds=True, command=COMMAND, **options):
 
 
 def table(geopackage, name):
-    with closing(sqlite3.connect(geopackage)) as database:
+    with closing(sqlite3.connect(f"{geopackage.as_uri()}?mode=ro", uri=True)) as database:
         return pd.read_sql(f'SELECT * FROM "{name}"', database)
 
 

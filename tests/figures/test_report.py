@@ -61,7 +61,7 @@ def test_each_analysis_has_its_figure_finding_and_methods(demonstration, visit):
 
 def test_the_map_pans_zooms_and_answers(demonstration, visit):
     page = visit(demonstration / "report.html")
-    find = table(demonstration / "demonstration.gpkg", "finds_data").iloc[0]
+    find = table(demonstration / "demonstration.gpkg", "finds").iloc[0]
     place = float(find["east"]), float(find["north"])
     page.locator("#canvas").scroll_into_view_if_needed()
     box, before = page.locator("#canvas").bounding_box(), page.evaluate("view")
@@ -92,8 +92,8 @@ analyses: {{overview: {{method: plan, data: finds, type: type}}}}
     page = visit(dig.results / "report.html")
     assert page.title() == page.inner_text("h1") == MARKUP
     assert MARKUP in click_on(page, 3, 3) and page.locator("img[src=x]").count() == 0
-    assert "finds_data" in layers(dig.package)
-    assert set(table(dig.package, "finds_data")["type"]) == {MARKUP, FORMULA, QUERY}
+    assert "finds" in layers(dig.package)
+    assert set(table(dig.package, "finds")["type"]) == {MARKUP, FORMULA, QUERY}
     with (dig.results / "tables" / "overview_summary.csv").open(encoding="utf-8-sig") as file:
         cells = [cell for row in csv.reader(file) for cell in row]
     assert f"'{FORMULA}" in cells and FORMULA not in cells

@@ -34,7 +34,9 @@ def test_unlabelled_degrees_are_not_taken_for_metres(saved):
 
 
 def test_inputs_in_different_systems_are_aligned():
-    finds = points(np.random.default_rng(1).uniform(1, 49, (30, 2)) + (412e3, 142e3), 27700)
+    finds = points(
+        np.random.default_rng(1).uniform((412001, 142001), (412049, 142049), (30, 2)), 27700
+    )
     trench = fs.boundary([412e3, 142e3, 412_050, 142_050], crs=27700)
     same, other = (
         fs.nearest_neighbour(finds, boundary=one, simulations=0).tables["summary"]["ratio"].item()
@@ -62,7 +64,7 @@ def test_national_grid_references(saved):
 
 
 def test_probable_mistakes_are_named_by_row(saved):
-    places = np.random.default_rng(1).uniform(0, 20, (30, 2)) + (1000, 5000)
+    places = np.random.default_rng(1).uniform((1000, 5000), (1020, 5020), (30, 2))
     clean = saved("clean.csv", x=places[:, 0], y=places[:, 1])
     places[[3, 5, 8]] = places[3, ::-1], (0, 0), (10_100, 5010)
     path = saved(x=places[:, 0], y=places[:, 1])

@@ -1,6 +1,6 @@
 """The simulated study finds what was planted in it, and other programs can read the results."""
 
-import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -81,13 +81,16 @@ def test_gdal_opens_and_validates_the_geopackage(package, program):
 
 
 def test_gdal_places_a_raster_on_a_local_grid(package, program):
-    about = json.loads(quietly(program("gdalinfo"), "-json", f"GPKG:{package}:surface_prediction"))
-    west, north = about["cornerCoordinates"]["upperLeft"]
-    east, south = about["cornerCoordinates"]["lowerRight"]
+    raster = f"GPKG:{package}:surface_prediction"
+    about = quietly(program("gdalinfo"), raster)
+    (west, north), (east, south) = (
+        map(float, re.search(rf"{corner} +\((.*?),(.*?)\)", about).groups())
+        for corner in ("Upper Left", "Lower Right")
+    )
     assert (west, east) == (-60, 100) and -47 < south <= -45 and 65 <= north < 67
     samples = gpd.read_file(package, layer="surface_validation")
     places = "".join(f"{point.x} {point.y}\n" for point in samples.geometry)
-    command = [program("gdallocationinfo"), "-valonly", "-geoloc", about["description"]]
+    command = [program("gdallocationinfo"), "-valonly", "-geoloc", raster]
     values = subprocess.run(command, input=places, capture_output=True, text=True).stdout.split()
     assert np.corrcoef(np.array(values, float), samples["observed"])[0, 1] > 0.8
 
@@ -98,6 +101,6 @@ def test_every_layer_and_column_is_described_and_styled(package):
     meanings = table(package, "findspot_dictionary")
     assert set(meanings["table_name"]) >= layers(package) - {"layer_styles", "findspot_dictionary"}
     summaries = meanings[meanings["table_name"].str.endswith(("_summary", "_test", "_model"))]
-    assert summaries.query("description == @FROM_INPUT").empty
+    assert summaries[summaries["description"] == FROM_INPUT].empty
     features = set(contents.query("data_type == 'features'").index)
     assert set(table(package, "layer_styles")["f_table_name"]) >= features

@@ -44,7 +44,8 @@ def test_barmose(tmp_path, shared, reference):
         )
     )
     first = joins.query("order == 1 and class_a == 'present' and class_b == 'present'")
-    agree(first[columns].round(4), [[8.9154, 6.6320, 0.4851, 3.2783]])  # Carrer et al., Table 3
+    # Table 3 of Carrer et al., whose figures are cut off and not rounded.
+    agree(first[columns] // 1e-4 * 1e-4, [[8.9154, 6.6320, 0.4851, 3.2783]])
 
     units = table(package, "clusters_units").sort_values(["East", "North"])
     theirs = reference("barmose_licd_boots").sort_values(["East", "North"])

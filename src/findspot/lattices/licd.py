@@ -180,7 +180,7 @@ def _warn_if_liberal(lattice: Lattice, codes: np.ndarray, alpha: float) -> None:
     sizes = np.bincount(codes, minlength=2)
     mixed = observed_joins(weights.tocoo(), codes, len(sizes))[-1]
     mean, variance = nonfree_joins(weights, sizes)
-    p = normal_p(ratio(mixed - mean[-1], np.sqrt(variance[-1])), "two-sided")
+    p = float(normal_p(ratio(mixed - mean[-1], np.sqrt(variance[-1])), "two-sided"))
     if p < alpha:
         warn(
             f"The map as a whole is autocorrelated (first-order mixed joins, {p_text(p)}), so the "

@@ -158,7 +158,7 @@ def _join_counts(part: Part, settings: Any) -> str:
         )
     adjusted = holm(rows["p_permutation"].to_numpy())
     found = [
-        f"{row.class_a} ({'more' if row.observed > row.expected else 'fewer'}, adjusted {p_text(p)})"
+        f"{row.class_a} ({'more' if row.z > 0 else 'fewer'}, adjusted {p_text(p)})"
         for row, p in zip(rows.itertuples(), adjusted, strict=True)
         if p <= _ALPHA
     ]

@@ -1,0 +1,170 @@
+"""The work that is timed. `python -m benchmarks.cases NAME FOLDER SCALE` times one case."""
+
+import json
+import statistics
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+import findspot as fs
+from benchmarks.inputs import REGION, finds, nodes, parcels
+
+MODEL = {"type": "spherical", "nugget": 0.2, "partial_sill": 0.3, "range": 30}
+Frames = dict[str, gpd.GeoDataFrame]
+
+
+@dataclass(frozen=True)
+class Case:
+    """`run` calls the library, and returns the numbers that the peer must agree with."""
+
+    work: str
+    peer: str
+    target: float
+    make: Callable[[int], gpd.GeoDataFrame]
+    size: int
+    run: Callable[..., pd.Series | pd.DataFrame]
+    tolerance: float = 1e-7
+    places: int = 0
+
+    def inputs(self, scale: float = 1) -> Frames:
+        """The arguments of `run`."""
+        frames = {"data": self.make(round(self.size * scale))}
+        return frames | ({"at": nodes(round(np.sqrt(self.places * scale)))} if self.places else {})
+
+
+def _distances(data: gpd.GeoDataFrame) -> pd.Series:
+    return fs.kth_neighbour(data, boundary=REGION, simulations=0).tables["summary"]["observed"]
+
+
+def _patterns(data: gpd.GeoDataFrame) -> pd.Series:
+    result = fs.kth_neighbour(data, boundary=REGION, simulations=999)
+    return result.tables["summary"]["simulated_mean"]
+
+
+def _segregation(data: gpd.GeoDataFrame) -> pd.Series:
+    result = fs.segregation(data, boundary=REGION, type="type", k=2, simulations=999)
+    return result.tables["summary"].query("weighted")["S"]
+
+
+def _ripley(data: gpd.GeoDataFrame) -> pd.Series:
+    result = fs.ripley(data, boundary=REGION, functions="K", max_distance=10, simulations=0)
+    return result.tables["summary"].query("r > 0")["K"]
+
+
+def _joins(data: gpd.GeoDataFrame) -> pd.DataFrame:
+    result = fs.join_counts(data, class_="use", order=3, weights="binary", simulations=0)
+    return result.tables["summary"].query("join == 'same'")[["observed", "expected", "variance"]]
+
+
+def _licd(data: gpd.GeoDataFrame) -> pd.Series:
+    return fs.licd(data, variant="bivand", class_="use", order=3).tables["units"]["p_BB"]
+
+
+def _variogram(data: gpd.GeoDataFrame) -> pd.DataFrame:
+    result = fs.variogram(data, value="value", lags=15, max_distance=50, model=MODEL)
+    return result.tables["lags"][["pairs", "distance", "gamma"]]
+
+
+def _kriged(data: gpd.GeoDataFrame, at: gpd.GeoDataFrame, nearest: int | None) -> fs.Result:
+    # The model is given, as it is to gstat, so the lags need only be few and short.
+    model = fs.variogram(data, value="value", lags=3, max_distance=5, model=MODEL)
+    return fs.kriging(model, at=at, nearest=nearest)
+
+
+def _local(data: gpd.GeoDataFrame, at: gpd.GeoDataFrame) -> pd.DataFrame:
+    return _kriged(data, at, 32).tables["predictions"][["prediction", "variance"]]
+
+
+def _global(data: gpd.GeoDataFrame, at: gpd.GeoDataFrame) -> pd.DataFrame:
+    return _kriged(data, at, None).tables["predictions"][["prediction", "variance"]]
+
+
+def _leave_one_out(data: gpd.GeoDataFrame) -> pd.Series:
+    return _kriged(data, data[:1], None).tables["validation"].sort_values("row")["predicted"]
+
+
+CASES = {
+    "distances": Case(
+        "Mean k-th distances, k = 1..20, 1,000,000 points", "`nndist`", 5, finds, 10**6, _distances
+    ),
+    # The two programs draw different patterns. The tolerance is five standard errors.
+    "patterns": Case(
+        "999 random patterns of 2,000 points",
+        "`runifpoint`, `nndist`",
+        5,
+        finds,
+        2000,
+        _patterns,
+        3e-3,
+    ),
+    "segregation": Case(
+        "Weighted S, k = 1, 2, 100,000 points, 999 relabellings",
+        "`nnwhich`, `discpartarea`, `sample`",
+        10,
+        finds,
+        100_000,
+        _segregation,
+    ),
+    "ripley": Case(
+        "Isotropic K to 10 m, 20,000 points", "`Kest`", 30, finds, 20_000, _ripley, 1e-6
+    ),
+    "joins": Case(
+        "Contiguity and join counts, 3 orders, 50,000 polygons",
+        "`poly2nb`, `nblag`, `joincount.multi`",
+        15,
+        parcels,
+        50_000,
+        _joins,
+    ),
+    "licd": Case(
+        "Bivand's LICD to order 3, 6,000 polygons", "`licd_multi`", 200, parcels, 6000, _licd
+    ),
+    "variogram": Case(
+        "Variogram, 20,000 samples, 15 lags to 50 m", "`variogram`", 10, finds, 20_000, _variogram
+    ),
+    "local": Case(
+        "Kriging 20,000 samples onto 250,000 cells, nearest 32",
+        "`krige`",
+        8,
+        finds,
+        20_000,
+        _local,
+        places=250_000,
+    ),
+    "global": Case(
+        "Kriging 1,000 samples onto 10,000 cells, all samples",
+        "`krige`",
+        4,
+        finds,
+        1000,
+        _global,
+        places=10_000,
+    ),
+    "leave_one_out": Case(
+        "Leave-one-out, 500 samples", "`krige.cv`", 100, finds, 500, _leave_one_out
+    ),
+}
+
+
+def main(name: str, folder: Path, scale: float) -> None:
+    """Print the time of the first call and the median of three more, and save the answer."""
+    warnings.simplefilter("ignore", fs.FindspotWarning)
+    case, times = CASES[name], []
+    inputs = case.inputs(scale)
+    for _ in range(4):
+        start = time.perf_counter()
+        answer = case.run(**inputs)
+        times.append(time.perf_counter() - start)
+    np.save(folder / "ours.npy", answer.to_numpy(float))
+    print(json.dumps({"first": times[0], "seconds": statistics.median(times[1:])}))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], Path(sys.argv[2]), float(sys.argv[3]))
