@@ -3,9 +3,9 @@
 import json
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -13,6 +13,8 @@ import shapely
 from benchmarks.cases import CASES, Case
 from benchmarks.inputs import REGION
 from benchmarks.measuring import hardware, heading, measure, row
+from findspot.core.notes import FindspotWarning
+from findspot.results import Result
 
 # licd_multi needs spdep 1.4, which Debian 12 lacks. This was timed once, on another machine.
 STATED_SECONDS = {"licd": 460}
@@ -22,12 +24,13 @@ def _write_inputs(case: Case, folder: Path) -> None:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(REGION)))
     tables = [pd.DataFrame(ring.coords[:-1], columns=["x", "y"]) for ring in rings]
     pd.concat(tables, keys=range(len(rings)), names=["ring"]).to_csv(folder / "region.csv")
-    for name, frame in case.inputs().items():
+    for name, given in case.inputs().items():
+        frame = given.data if isinstance(given, Result) else given
         if (frame.geom_type == "Point").all():
             table = frame.get_coordinates().join(frame.drop(columns="geometry"))
             table.to_csv(folder / f"{name}.csv", index=False)
         else:
-            gpd.GeoDataFrame(frame, crs=27700).to_file(folder / f"{name}.gpkg")
+            frame.set_crs(27700).to_file(folder / f"{name}.gpkg", VERSION="1.2")
 
 
 def _peer(name: str, folder: Path) -> tuple[float, str, str]:
@@ -45,6 +48,7 @@ def _peer(name: str, folder: Path) -> tuple[float, str, str]:
 
 def main(names: list[str]) -> None:
     """Print a row for each case."""
+    warnings.simplefilter("ignore", FindspotWarning)
     print(hardware())
     heading(
         "Work", "R", "R, s", "findspot, s", "Faster by", "Target",

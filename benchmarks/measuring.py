@@ -3,10 +3,13 @@
 import os
 import platform
 import subprocess
-import sys
+import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 # Every comparison is made on two cores.
 TWO_CORES = {"OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}
@@ -23,20 +26,32 @@ class Measure:
 
 def measure(*command: object, folder: Path | None = None, **environment: str) -> Measure:
     """Run a command to its end."""
-    start = time.perf_counter()
-    with subprocess.Popen(
+    peaks, ended, start = [0.0], threading.Event(), time.perf_counter()
+
+    def watch() -> None:
+        while not ended.wait(0.2):
+            peaks.extend(map(_peak_megabytes, psutil.Process().children(recursive=True)))
+
+    threading.Thread(target=watch, daemon=True).start()
+    done = subprocess.run(
         list(map(str, command)),
         cwd=folder,
         env=os.environ | TWO_CORES | environment,
-        stdout=subprocess.PIPE,
+        capture_output=True,
         text=True,
-    ) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{command} failed.\n{output}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Measure(time.perf_counter() - start, usage.ru_maxrss * unit / 1e6, output)
+    )
+    ended.set()
+    if done.returncode:
+        raise SystemExit(f"{command} failed.\n{done.stdout}{done.stderr}")
+    return Measure(time.perf_counter() - start, max(peaks), done.stdout)
+
+
+def _peak_megabytes(process: psutil.Process) -> float:
+    """Linux's high-water mark. getrusage would count the parent's memory, and miss the jobs'."""
+    with suppress(OSError, IndexError):
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return 0
 
 
 def heading(*columns: str) -> None:

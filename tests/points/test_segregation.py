@@ -1,10 +1,15 @@
+import itertools
+from collections import Counter
+
 import numpy as np
 import pytest
 import shapely
 from numpy.testing import assert_allclose
 
 import findspot as fs
+from findspot.points.kernels import deal
 from findspot.points.segregation import pielou_s
+from findspot.points.votes import neighbour_votes
 
 from helpers import MOVES, REGION, all_distances, coordinates, moved, said, scatter
 
@@ -145,3 +150,17 @@ def test_the_grid_of_winding_numbers_gives_nearly_the_same_s():
 def test_unusable_input_is_explained(finds, options, message):
     with pytest.raises(fs.FindspotError, match=message):
         fs.segregation(finds, boundary=REGION, type="type", **options)
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 6])
+def test_the_quick_recount_equals_the_table(decimals):
+    generator = np.random.default_rng(0)
+    votes = neighbour_votes(coordinates(scatter(1500, decimals=decimals)), [1, 4])
+    codes, weights = generator.integers(0, 3, 1500), generator.random(votes.radii.shape)
+    assert_allclose(votes.recounter(3, weights)(codes), votes.tables(codes, 3, weights))
+
+
+def test_every_deal_is_equally_likely():
+    draws = itertools.product(np.arange(0.5, 12) / 12, repeat=4)
+    deals = Counter(tuple(deal(np.arange(4), np.array(one))) for one in draws)
+    assert len(deals) == 24 and len(set(deals.values())) == 1

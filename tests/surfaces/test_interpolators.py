@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import LinearNDInterpolator, RBFInterpolator
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 import findspot as fs
+from findspot.surfaces.nearest import compact_order, nearest_indices
 
 from helpers import MOVES, REGION, all_distances, coordinates, moved, points, said, scatter
 
@@ -118,3 +120,19 @@ def test_interpolators_are_compared_on_the_same_samples():
 def test_collinear_samples_are_explained(method):
     with pytest.raises(fs.FindspotError, match="lie on one line"):
         method(points([(n, 2 * n) for n in range(9)], value=range(9)), value="value")
+
+
+@pytest.mark.parametrize("skip_own", [False, True])
+@pytest.mark.parametrize("count", [1, 5, 32, 399])
+@pytest.mark.parametrize("layout", ["grid", "clustered"])
+def test_the_nearest_samples_are_those_of_a_full_sort(layout, count, skip_own):
+    generator = np.random.default_rng(3)
+    samples = generator.permutation(np.indices((20, 20)).reshape(2, -1).T.astype(float))
+    if layout == "clustered":
+        samples = 10 + generator.normal(size=(400, 2)) ** 3
+    places = samples if skip_own else np.indices((50, 50)).reshape(2, -1).T / 2 - 3
+    distances = np.linalg.norm(places[:, None] - samples, axis=2).round(9)
+    expected = np.sort(np.argsort(distances, kind="stable")[:, skip_own : count + skip_own])
+    for order in (compact_order(places), np.arange(len(places))):
+        found = nearest_indices(KDTree(samples + 5e6), places[order] + 5e6, count, skip_own)
+        assert (found == expected[order]).all()

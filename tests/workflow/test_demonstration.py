@@ -11,6 +11,7 @@ import pytest
 import rasterio
 import shapely
 
+from findspot.outputs.dictionary import FROM_INPUT
 from findspot.study.methods import METHODS
 
 from helpers import ROOT, findspot, layers, table

@@ -57,29 +57,38 @@ def centres(frame: gpd.GeoDataFrame) -> np.ndarray:
     geometry = frame.geometry.to_numpy()
     if (shapely.get_type_id(geometry) != shapely.GeometryType.POINT).any():
         inform("Each polygon is represented by its centroid.")
-    return shapely.get_coordinates(shapely.centroid(geometry))
+        geometry = shapely.centroid(geometry)
+    return shapely.get_coordinates(geometry)
+
+
+def _runs(values: np.ndarray, within: float) -> tuple[np.ndarray, np.ndarray]:
+    """The least of each run of nearly equal values, and the run that each value is in."""
+    distinct, inverse = np.unique(values, return_inverse=True)
+    starts = np.diff(distinct, prepend=-np.inf) > within
+    return distinct[starts], (np.cumsum(starts) - 1)[inverse].reshape(values.shape)
 
 
 def merge_close(values: np.ndarray, within: float) -> np.ndarray:
     """Replace each run of nearly equal values by the least of them."""
-    distinct, inverse = np.unique(values, return_inverse=True)
-    starts = np.diff(distinct, prepend=-np.inf) > within
-    return distinct[starts][np.cumsum(starts) - 1][inverse].reshape(values.shape)
+    least, run = _runs(values, within)
+    return least[run]
 
 
 def spatial_order(coordinates: np.ndarray, *tie_breakers: np.ndarray) -> np.ndarray:
     """An order of the rows set by position, so that a shuffled file gives the same draws."""
-    within = tolerance(coordinates)
-    keys = [merge_close(axis, within) for axis in coordinates.T[::-1]]
-    return np.lexsort((*tie_breakers, *keys))
+    order = np.lexsort(tie_breakers) if tie_breakers else np.arange(len(coordinates))
+    site = distinct_sites(coordinates)[1][order]
+    # The keys are distinct, so the quicker, unstable sort will do.
+    return order[np.argsort(site * len(site) + np.arange(len(site)))]
 
 
 def distinct_sites(coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct positions in spatial order, and the one that each row stands at."""
     within = tolerance(coordinates)
-    merged = np.column_stack([merge_close(axis, within) for axis in coordinates.T])
-    order = np.lexsort(merged.T[::-1])
-    starts = np.concatenate([[True], np.diff(merged[order], axis=0).any(axis=1)])
-    site = np.empty(len(order), dtype=np.int64)
-    site[order] = np.cumsum(starts) - 1
-    return merged[order][starts], site
+    axes = [_runs(axis, within) for axis in coordinates.T]
+    site = axes[0][1]
+    for least, run in axes[1:]:
+        site = np.unique(site * len(least) + run, return_inverse=True)[1]
+    positions = np.empty((site.max(initial=-1) + 1, len(axes)))
+    positions[site] = np.column_stack([least[run] for least, run in axes])
+    return positions, site

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from findspot.core.coordinates import tolerance
 from findspot.core.parallel import blocks, thread_count
 
 _BLOCK_ENTRIES = 1_000_000
@@ -77,20 +76,3 @@ def nearby_ranges(
     middles = strips * stride + x
     starts = np.searchsorted(keys[order], middles - half, side="left")
     return order, starts, np.searchsorted(keys[order], middles + half, side="right")
-
-
-def nearest_indices(tree: KDTree, points: np.ndarray, count: int, skip_own: bool) -> np.ndarray:
-    """The indices of exactly `count` nearest, in rising order. A tie goes to the lower index.
-
-    With `skip_own`, each point is in the tree, is alone at its position, and is left out.
-    """
-    within = tolerance(np.array([tree.mins, tree.maxes]))
-    total = count + skip_own
-    found = np.empty((len(points), total), dtype=np.int64)
-    for rows, distances, indices in query_with_ties(tree, points, total, within):
-        if indices.shape[1] > total:
-            tied = distances[:, total] <= distances[:, total - 1] + within
-            order = np.lexsort((indices[tied], tie_ranks(distances[tied], within)))
-            indices[tied] = np.take_along_axis(indices[tied], order, axis=1)
-        found[rows] = indices[:, :total]
-    return np.sort(found[:, int(skip_own) :], axis=1)

@@ -14,8 +14,9 @@ from findspot.core.errors import TooLittleDataError, listing
 from findspot.core.notes import inform, set_aside, warn
 from findspot.points.coefficient import Extent, coefficient, simulated_test
 from findspot.points.neig_listings import neig_listings
-from findspot.points.neighbours import link_layer, listed_neighbours, neighbour_votes
+from findspot.points.neighbours import link_layer, listed_neighbours
 from findspot.points.pattern import ALL, check_pattern, check_types, inside, is_among, of_types
+from findspot.points.votes import neighbour_votes
 from findspot.results import Part
 from findspot.study.points import NearestNeighbour
 
@@ -141,11 +142,9 @@ def _type_table(
     counts = listed.astype(float)
     for start in range(0, len(orders) * (size > 1), _ORDERS_AT_ONCE):
         some = orders[start : start + _ORDERS_AT_ONCE]
-        for k, votes in zip(
-            some, neighbour_votes(points[one.base], some, one.others(points)), strict=True
-        ):
-            weights = np.ones((1, len(votes.sites)))
-            counts[k - 1] = votes.table(base, size, weights, one.others(codes)).ravel()
+        votes = neighbour_votes(points[one.base], some, one.others(points))
+        tables = votes.tables(base, size, candidate_codes=one.others(codes))
+        counts[start : start + len(some)] = tables.reshape(len(some), -1)
     levels = {"k": orders, "type": types, "neighbour_type": types}
     table = pd.MultiIndex.from_product(levels.values(), names=levels).to_frame(index=False)
     table = table.assign(**one.names, count=counts.ravel(), listed=listed.ravel())

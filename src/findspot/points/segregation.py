@@ -16,9 +16,10 @@ from findspot.core.errors import FindspotError, TooLittleDataError, listing
 from findspot.core.notes import warn
 from findspot.core.randomness import Stream
 from findspot.core.significance import holm, monte_carlo_p, ratio
-from findspot.points.neighbours import Votes, neighbour_votes
+from findspot.points.kernels import deal
 from findspot.points.pattern import check_pattern, check_types, inside, of_types
 from findspot.points.subdivisions import subdivide
+from findspot.points.votes import Votes, neighbour_votes
 from findspot.regions.region import Region
 from findspot.regions.weights import inside_shares
 from findspot.regions.winding import WindingGrid
@@ -40,22 +41,19 @@ def pielou_s(table: np.ndarray) -> np.ndarray:
 class _Neighbourhood:
     """The votes and weights at each order, which relabelling leaves unchanged."""
 
-    votes: list[Votes]
-    weights: list[np.ndarray]
+    votes: Votes
+    weights: np.ndarray | None
 
     @classmethod
     def of(cls, points: np.ndarray, orders: list[int], weigh: Weigh | None) -> "_Neighbourhood":
         votes = neighbour_votes(points, orders)
-        weights = [
-            np.array([np.ones(len(one.sites)), *([weigh(one.sites, one.radii)] if weigh else [])])
-            for one in votes
-        ]
-        return cls(votes, weights)
+        if weigh is None:
+            return cls(votes, None)
+        return cls(votes, np.array([weigh(votes.sites.positions, radii) for radii in votes.radii]))
 
     def tables(self, codes: np.ndarray, types: int) -> np.ndarray:
         """Counts by (order, weighting, type, neighbour's type)."""
-        pairs = zip(self.votes, self.weights, strict=True)
-        return np.array([votes.table(codes, types, weights) for votes, weights in pairs])
+        return self.votes.tables(codes, types, self.weights)
 
 
 @dataclass(frozen=True)
@@ -78,14 +76,19 @@ class _Test:
         )
         if not settings.simulations:
             return summary, neighbourhood, np.empty((0, *observed.shape))
-        shuffle = _shuffler(points, codes, groups)
+        if settings.null_model == "relabel" or self.region is None:
+            shuffle = _shuffler(points, codes, groups)
+            recount = neighbourhood.votes.recounter(types, neighbourhood.weights)
 
-        def simulate(generator: np.random.Generator) -> np.ndarray:
-            if settings.null_model == "relabel" or self.region is None:
-                return pielou_s(neighbourhood.tables(shuffle(generator), types))
-            placed = self.region.random_points(len(points), generator, settings.dimensions)
-            fresh = _Neighbourhood.of(placed, settings.k, self.weigh)
-            return pielou_s(fresh.tables(np.sort(codes), types))
+            def simulate(generator: np.random.Generator) -> np.ndarray:
+                return pielou_s(recount(shuffle(generator)))
+
+        else:
+            place = partial(self.region.random_points, len(points), dimensions=settings.dimensions)
+
+            def simulate(generator: np.random.Generator) -> np.ndarray:
+                fresh = _Neighbourhood.of(place(generator), settings.k, self.weigh)
+                return pielou_s(fresh.tables(np.sort(codes), types))
 
         null = stream.simulate(simulate, settings.simulations)
         summary = summary.assign(
@@ -112,12 +115,11 @@ def segregation(task: Task, settings: Segregation) -> Part:
     test = _Test(settings, region, _weigher(region, settings))
     summary, neighbourhood, null = test.run(points, codes, groups, task.stream)
     columns: dict[str, object] = {"type": np.array(names)[codes]}
-    for k, votes, weights in zip(
-        settings.k, neighbourhood.votes, neighbourhood.weights, strict=True
-    ):
-        columns[f"distance_{k}"] = votes.radii[votes.site]
-        if region is not None:
-            columns[f"weight_{k}"] = weights[-1, votes.site]
+    site = neighbourhood.votes.sites.of_point
+    for place, k in enumerate(settings.k):
+        columns[f"distance_{k}"] = neighbourhood.votes.radii[place, site]
+        if neighbourhood.weights is not None:
+            columns[f"weight_{k}"] = neighbourhood.weights[place, site]
     tables = {
         "summary": summary,
         "pairs": _pairs(neighbourhood.tables(codes, len(names)), settings.k, names),
@@ -162,12 +164,13 @@ def _shuffler(
     """A function that deals the labels afresh within each group, whatever the row order."""
     order = spatial_order(points, groups)
     members = [order[groups[order] == group] for group in np.unique(groups)]
-    hands = [np.sort(codes[rows]) for rows in members]
+    kind = np.min_scalar_type(codes.max())
+    hands = [np.sort(codes[rows]).astype(kind) for rows in members]
 
     def shuffle(generator: np.random.Generator) -> np.ndarray:
-        dealt = np.empty_like(codes)
+        dealt = np.empty(len(codes), kind)
         for rows, hand in zip(members, hands, strict=True):
-            dealt[rows] = generator.permutation(hand)
+            dealt[rows] = deal(hand, generator.random(len(hand)))
         return dealt
 
     return shuffle

@@ -26,7 +26,11 @@ def inside_shares(region: Region, points: np.ndarray, radii: np.ndarray) -> np.n
     shares = np.ones(len(points))
     cut = reaches_edge(region, points, radii)
     if points.shape[1] == 2:
-        shares[cut] = kernels.disc_shares(points[cut], radii[cut], region.plan.edges)
+        pieces = threaded_map(
+            lambda rows: kernels.disc_shares(points[rows], radii[rows], region.plan.edges),
+            np.array_split(np.flatnonzero(cut), 1 + cut.sum() // 512),
+        )
+        shares[cut] = np.concatenate(pieces)
     else:
         shares[cut] = sum(
             kernels.ball_shares(points[cut], radii[cut], one.edges, one.bottom, one.top)

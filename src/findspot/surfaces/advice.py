@@ -9,7 +9,7 @@ import pandas as pd
 from findspot.analysis import Task
 from findspot.core.notes import inform, warn
 from findspot.core.raster import Raster
-from findspot.core.search import build_tree, nearest_indices, query
+from findspot.core.search import build_tree, query
 from findspot.regions.region import Region
 from findspot.results import Part
 from findspot.study.surfaces import Sampling
@@ -18,6 +18,7 @@ from findspot.surfaces.kriging import variogram_for
 from findspot.surfaces.lags import nearest_distances
 from findspot.surfaces.mapping import mapped_region
 from findspot.surfaces.models import Model
+from findspot.surfaces.nearest import nearest_indices
 from findspot.surfaces.samples import Samples, samples_of
 
 # Each question, its measure, and the values up to which the answer is yes and marginal.

@@ -10,9 +10,10 @@ from scipy.spatial.distance import cdist
 from findspot.core.coordinates import tolerance
 from findspot.core.errors import FindspotError, TooLittleDataError
 from findspot.core.parallel import blocks, threaded_map
-from findspot.core.search import build_tree, nearest_indices
-from findspot.surfaces import kernels
+from findspot.core.search import build_tree
+from findspot.surfaces.local_kriging import krige_locally
 from findspot.surfaces.models import Model
+from findspot.surfaces.nearest import compact_order, nearest_indices
 
 MOST_GLOBAL_SAMPLES = 5000
 _WORST_CONDITION = 1e12
@@ -195,11 +196,14 @@ class Kriger:
         samples = np.column_stack([self._reduced, self.values])
         count = min(self.nearest or 0, len(samples) - (left_out is not None))
 
-        def solve(part: slice) -> np.ndarray:
-            neighbours = nearest_indices(tree, targets[part], count, left_out is not None)
-            reduced = self._reduce(targets[part])
-            return kernels.krige_locally(
-                samples, reduced, neighbours, unit.kind, model, support, self.drift
+        order, results = compact_order(targets), np.empty((len(targets), 2))
+
+        def solve(part: slice) -> None:
+            places = targets[order[part]]
+            neighbours = nearest_indices(tree, places, count, left_out is not None)
+            results[order[part]] = krige_locally(
+                samples, self._reduce(places), neighbours, unit.kind, model, support, self.drift
             )
 
-        return np.vstack(threaded_map(solve, blocks(len(targets), 65_536 // count)))
+        threaded_map(solve, blocks(len(targets), 131_072 // count))
+        return results

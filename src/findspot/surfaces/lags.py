@@ -71,7 +71,7 @@ def binned(
         rows, runs = np.arange(block.start, block.stop), order[block]
         return kernels.bin_pairs(rows, starts[runs], stops[runs], arranged, closed, sectors, robust)
 
-    sums = np.sum(threaded_map(add_up, blocks(len(points), 512)), axis=0)
+    sums = np.sum(threaded_map(add_up, blocks(len(points), 512)), axis=(0, 3))[:, 1:-1]
     if not sums[0, :, 0].any():
         raise TooLittleDataError(
             f"No two samples are between {edges[0]:g} and {edges[-1]:g} apart; the closest are "

@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 
 from findspot.core.errors import FindspotError
 from findspot.core.parallel import blocks, threaded_map
-from findspot.core.search import build_tree, nearest_indices
+from findspot.core.search import build_tree
+from findspot.surfaces.nearest import compact_order, nearest_indices
 from findspot.surfaces.samples import Samples
 
 MOST_PAIRS = 5_000_000_000
@@ -55,16 +56,20 @@ class Neighbourhood:
                 "Using every sample at every place would take hours. Set `nearest: 32`."
             )
 
-        def run(block: slice) -> np.ndarray:
+        order, results = compact_order(targets), np.empty(len(targets))
+
+        def run(block: slice) -> None:
+            rows = order[block]
             if count < available:
-                chosen = nearest_indices(tree, targets[block], count, own is not None)
+                chosen = nearest_indices(tree, targets[rows], count, own is not None)
             else:
-                chosen = np.tile(np.arange(count), (block.stop - block.start, 1))
-                chosen = chosen if own is None else chosen + (chosen >= own[block, None])
-            return rule(points[chosen] - targets[block, None], values[chosen])
+                chosen = np.tile(np.arange(count), (len(rows), 1))
+                chosen = chosen if own is None else chosen + (chosen >= own[rows, None])
+            results[rows] = rule(points[chosen] - targets[rows, None], values[chosen])
 
         size = min(500_000 // count, 2_000_000 // count**2 if self.nearest else 4096)
-        return np.concatenate(threaded_map(run, blocks(len(targets), size)))
+        threaded_map(run, blocks(len(targets), size))
+        return results
 
     def describe(self) -> str:
         """Which samples are used, in words."""
