@@ -8,15 +8,18 @@ rule ingest:
         "logs/ingest/{job}.log",
     group:
         STUDY.group
+    conda:
+        STUDY.environment
     threads: STUDY.threads
     resources:
         mem_mb=STUDY.memory,
         runtime=STUDY.runtime,
+        interpreter=STUDY.interpreter,
     params:
         settings=STUDY.settings,
         code=STUDY.code,
     shell:
-        "{STUDY.python:q} -P -m findspot.steps jobs/{wildcards.job}.json > {log:q} 2>&1"
+        "{resources.interpreter:q} -P -m findspot.steps jobs/{wildcards.job}.json > {log:q} 2>&1"
 
 
 # Builds, repairs and measures a boundary.

@@ -40,7 +40,6 @@ class Rules:
         self.plan = Plan(study, out, config.get("failures"))
         self.folder = str(self.plan.work)
         self.launched = bool(config.get("launched"))
-        self.python = sys.executable
 
     def target(self, _: Any) -> str:
         """The receipt for published results. It is withdrawn if any of them has been deleted."""
@@ -83,6 +82,14 @@ class Rules:
     def code(self, wildcards: Any) -> str:
         """A digest of the job's code."""
         return self._job(wildcards).code
+
+    def interpreter(self, _: Any) -> str:
+        """The running Python. It is no parameter, since moving it changes no result."""
+        return sys.executable
+
+    def environment(self, _: Any) -> str | None:
+        """The conda environment that findspot is installed in, if it is in one."""
+        return sys.prefix if Path(sys.prefix, "conda-meta").is_dir() else None
 
     def threads(self, wildcards: Any) -> int:
         """The threads that the job can use."""
