@@ -14,6 +14,7 @@ from findspot.core.notes import inform, warn
 from findspot.core.search import build_tree, query
 from findspot.core.significance import monte_carlo_p, normal_p
 from findspot.points.neighbours import mean_distances
+from findspot.points.rounding import Placer, placer_like
 from findspot.regions.region import Level, Region
 from findspot.study.points import NearestNeighbour
 
@@ -23,27 +24,29 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Extent:
-    """The area and perimeter (NaN if unknown), and the outline that random runs fill."""
+    """The area and perimeter (NaN if unknown), and how random runs place their points."""
 
     area: float
     perimeter: float
-    level: Level
+    place: Placer
 
     @classmethod
     def of(cls, region: Region | None, settings: NearestNeighbour, points: np.ndarray) -> Extent:
         """From the boundary, or else a rectangle of the given area and perimeter."""
+        is_placed = settings.simulations and settings.null_model == "random"
         if region is not None:
-            return cls(region.area, region.perimeter, region.plan)
+            place = placer_like(points, region) if is_placed else region.random_points
+            return cls(region.area, region.perimeter, place)
         area = settings.area or 0
         hull = shapely.linestrings(points).convex_hull.area
         if hull > 3 * area or 0 < hull < area / 1000:
             warn(f"`area` is {area:g}, but the points' hull covers {hull:.4g}. Check its units.")
         quarter = max((settings.perimeter or 0) / 4, np.sqrt(area))
         length = quarter + np.sqrt(max(quarter**2 - area, 0))
-        if settings.simulations and settings.null_model == "random":
+        if is_placed:
             inform(f"Random runs fill a {length:.4g} by {area / length:.4g} rectangle.")
         outline = shapely.MultiPolygon([shapely.box(0, 0, length, area / length)])
-        return cls(area, settings.perimeter or np.nan, Level(outline))
+        return cls(area, settings.perimeter or np.nan, Level(outline).random_points)
 
 
 def coefficient(
@@ -90,7 +93,7 @@ def simulated_test(
         if settings.null_model == "relabel":
             placed = generator.permutation(positions)[: count + others]
         else:
-            placed = extent.level.random_points(count + others, generator)
+            placed = extent.place(count + others, generator)
         if not others:
             return mean_distances(placed, 1)[0]
         return query(build_tree(placed[count:]), placed[:count], 1)[0].mean()

@@ -13,6 +13,7 @@ from findspot.core.randomness import Stream
 from findspot.core.significance import global_envelope, normal_p, ratio
 from findspot.points.neighbours import mean_distances
 from findspot.points.pattern import check_pattern, inside
+from findspot.points.rounding import placer_like
 from findspot.regions.region import Region
 from findspot.results import Part
 from findspot.study.points import KthNeighbour
@@ -65,8 +66,9 @@ def _analyse(
     summary = _against_formulae(mean_distances(points, settings.k), len(points), region)
     if not settings.simulations:
         return {"summary": summary}
+    place = placer_like(points, region)
     simulated = stream.simulate(
-        lambda generator: mean_distances(region.random_points(len(points), generator), settings.k),
+        lambda generator: mean_distances(place(len(points), generator), settings.k),
         settings.simulations,
     )
     observed = summary["observed"].to_numpy()

@@ -14,6 +14,7 @@ from findspot.core.selection import find_label
 from findspot.core.significance import global_envelope
 from findspot.points.functions import CORRECTIONS, Estimator
 from findspot.points.pattern import check_pattern, check_types, inside, of_types
+from findspot.points.rounding import placer_like
 from findspot.regions.region import Region
 from findspot.results import Part
 from findspot.study.points import Ripley
@@ -98,14 +99,11 @@ def _dealer(
     settings: Ripley, region: Region, positions: np.ndarray, groups: list[np.ndarray]
 ) -> Callable[[np.random.Generator], list[np.ndarray]]:
     ends = np.cumsum([len(group) for group in groups])
-    positions = positions[spatial_order(positions)]
-
-    def deal(generator: np.random.Generator) -> list[np.ndarray]:
-        if settings.null_model == "relabel":
-            return np.split(generator.permutation(positions), ends)[:-1]
-        return np.split(region.random_points(ends[-1], generator), ends)[:-1]
-
-    return deal
+    if settings.null_model == "relabel":
+        positions = positions[spatial_order(positions)]
+        return lambda generator: np.split(generator.permutation(positions), ends)[:-1]
+    place = placer_like(positions, region)
+    return lambda generator: np.split(place(ends[-1], generator), ends)[:-1]
 
 
 def _tested(
