@@ -1,0 +1,86 @@
+"""The manual's examples run, its links lead somewhere, and its generated pages are current."""
+
+import re
+import runpy
+import shlex
+import shutil
+
+import pandas as pd
+import pytest
+from ruamel.yaml import YAML
+
+from findspot.study.methods import METHODS
+
+from helpers import ROOT, findspot, layers
+
+DOCS = ROOT / "docs"
+TUTORIAL = DOCS / "tutorial.md"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+PAGES += [ROOT / folder / "README.md" for folder in ("config", "data", "results")]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("finds.csv", "trenches.csv"):
+        shutil.copy(ROOT / "data" / name, tmp_path)
+    for language, text in blocks(TUTORIAL):
+        if language == "yaml":
+            (tmp_path / "study.yaml").write_text(text)
+        elif language == "python":
+            exec(text, {})
+        elif language == "sh":
+            for line in text.splitlines():
+                findspot(*shlex.split(line)[1:])
+    summary = pd.read_csv("results/study/tables/mixing_summary.csv")
+    assert set(summary["stratum"]) == {"upper", "lower"}
+    assert (summary["S"] > 0.5).all()
+    assert (summary["p"] == 0.002).all()
+    assert (tmp_path / "mixing.hpgl").exists()
+
+
+def test_every_other_example_runs_when_added_to_the_demonstration(tmp_path):
+    findspot("init", cwd=tmp_path)
+    yaml, path = YAML(), tmp_path / "study.yaml"
+    study = yaml.load(path)
+    taken = {*study["data"], *study["boundaries"], *study["analyses"]}
+    study["analyses"] = {}
+    for page in (page for page in PAGES if page != TUTORIAL):
+        for example in (yaml.load(text) for language, text in blocks(page) if language == "yaml"):
+            for section, entries in example.items():
+                assert not taken & set(entries), page
+                taken |= set(entries)
+                study[section].update(entries)
+    assert {entry["method"] for entry in study["analyses"].values()} == set(METHODS)
+    yaml.dump(study, path)
+    findspot("run", "study.yaml", cwd=tmp_path)
+    written = layers(tmp_path / "results" / "demonstration" / "demonstration.gpkg")
+    assert {"posts", "honeycomb", "tried_exponent_3_summary", "flake_map_mean"} <= written
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_somewhere(page):
+    assert anchors(page)
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_each_method_has_a_page():
+    assert {page.stem for page in (DOCS / "methods").glob("*.md")} == {*METHODS, "README"}
+
+
+def test_the_generated_files_are_current():
+    for name, write in runpy.run_path(str(DOCS / "generate.py"))["PAGES"].items():
+        assert (DOCS / name).read_text("utf-8") == write(), "Run `make docs`."
+    schema = ROOT / "src" / "findspot" / "study" / "schema.json"
+    assert schema.read_text("utf-8") == findspot("schema"), "Run `make docs`."
