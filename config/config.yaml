@@ -52,7 +52,7 @@ analyses:
 
   # Surfaces
   flakes: {method: variogram, data: pits, value: flakes, transform: log, directions: [0, 90]}
-  surface: {method: kriging, variogram: flakes, boundary: survey, cell: 2}
+  surface: {method: kriging, variogram: flakes, boundary: survey, cell: 2.5}
   weighted: {method: idw, data: pits, value: flakes, transform: log, boundary: survey, cell: 2}
   facets: {method: tin, data: pits, value: flakes, transform: log, cell: 2}
   smooth: {method: spline, data: pits, value: flakes, transform: log, boundary: survey, cell: 2}

@@ -116,6 +116,26 @@ def test_any_figure_can_be_plotted_with_hatching_and_contours(saved):
     assert surface.images[0].get_visible() and not surface.collections
 
 
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda axes: axes.fill_between([0.2, 0.8], 0.3, 0.6),
+        lambda axes: axes.vlines([0.5], 0.2, 0.8),
+        lambda axes: axes.scatter([0.5], [0.5], 900),
+        lambda axes: axes.plot([0.5], [0.5], ".", markersize=0.5),
+    ],
+    ids=["band", "line", "symbol", "dot"],
+)
+def test_a_lone_shape_leaves_a_visible_stroke_in_its_place(saved, draw):
+    figure = Figure((4, 4))
+    axes = figure.add_axes((0.1, 0.1, 0.8, 0.8), xlim=(0, 1), ylim=(0, 1))
+    axes.set_axis_off()
+    draw(axes)
+    ink = shapely.MultiLineString(strokes(saved(figure)))
+    assert ink.length > 0
+    assert ink.envelope.centroid.x == pytest.approx(2 * 25.4 * 40.2, abs=3)
+
+
 def test_the_order_of_strokes_cuts_travel_and_loses_none():
     starts = np.random.default_rng(0).integers(0, 7000, (2000, 2))
     lines = [np.array([start, start + 40]) for start in starts]

@@ -38,5 +38,10 @@ def test_coarse_recording_is_not_mistaken_for_a_pattern():
         results = fs.ripley(finds, functions="G", **options), fs.kth_neighbour(finds, **options)
         nearest = fs.nearest_neighbour(finds, **options)
         assert all("recorded to 0.5" in said(one) for one in (*results, nearest))
-        p.append([*(one.tables["test"].p[0] for one in results), nearest.tables["summary"].p_simulated[0]])
+        p.append(
+            [
+                *(one.tables["test"].p[0] for one in results),
+                nearest.tables["summary"].p_simulated[0],
+            ]
+        )
     assert ((np.array(p) <= 0.05).sum(axis=0) <= 2).all()

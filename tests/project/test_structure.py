@@ -53,4 +53,6 @@ def test_no_modules_import_each_other_in_a_circle():
 
 def test_the_workflow_passes_lint_and_is_formatted(tmp_path):
     assert "good condition" in snakemake("--lint", "-s", ROOT / "Snakefile", cwd=tmp_path)
-    findspot("--check", "Snakefile", "workflow", cwd=ROOT, command=[sys.executable, "-m", "snakefmt"])
+    findspot(
+        "--check", "Snakefile", "workflow", cwd=ROOT, command=[sys.executable, "-m", "snakefmt"]
+    )

@@ -1,6 +1,9 @@
 """Choosing rows with `where`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,7 +13,9 @@ from findspot.core.errors import FindspotError, TooLittleDataError, suggestion
 from findspot.core.notes import inform, set_aside, warn
 from findspot.core.numbers import parse_numbers
 from findspot.core.text import fold
-from findspot.study.base import Interval
+
+if TYPE_CHECKING:
+    from findspot.study.base import Interval
 
 
 def select(frame: pd.DataFrame, where: Mapping[str, list[str] | Interval]) -> pd.DataFrame:
@@ -34,7 +39,7 @@ def _test(
     frame: pd.DataFrame, name: str, condition: list[str] | Interval
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which rows meet one condition, and which have no value to judge."""
-    if isinstance(condition, Interval):
+    if not isinstance(condition, list):
         values = numbers(frame, name)
         low = -np.inf if condition.min is None else condition.min
         high = np.inf if condition.max is None else condition.max

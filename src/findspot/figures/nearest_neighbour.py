@@ -36,7 +36,7 @@ def main(page: Page, part: Part) -> None:
     right.axvline(1, color=palette.GREY, linewidth=0.6)
     right.set_yticks(range(len(summary)), [_name(row) for row in summary.to_dict("records")])
     right.set(xlabel="Observed / expected distance", ylim=(len(summary) - 0.5, -0.5))
-    right.set_title("Closer than random below 1")
+    right.set_title("Below 1 is closer than chance")
     style.legend(right, columns=3)
 
 

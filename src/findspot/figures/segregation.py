@@ -46,7 +46,12 @@ def _null(axes: Axes, rows: pd.DataFrame, null: np.ndarray) -> None:
         axes.axvline(row["S"], color=colour, linestyle=dashes, label=label)
     last = rows.iloc[-1]
     title = f"k = {last['k']}: S = {last['S']:.3f}, {p_text(last['p'])} ({last['tail']})"
-    axes.set(title=title, xlabel="Pielou's S", ylabel="Simulations")
+    axes.set(title=title, xlabel=_label(rows), ylabel="Simulations")
+    axes.locator_params(axis="y", integer=True)
+
+
+def _label(summary: pd.DataFrame) -> str:
+    return "Pielou's S in 3D" if summary["dimensions"].max() == 3 else "Pielou's S"
 
 
 def _by_order(axes: Axes, summary: pd.DataFrame, null: np.ndarray) -> None:
@@ -58,7 +63,7 @@ def _by_order(axes: Axes, summary: pd.DataFrame, null: np.ndarray) -> None:
         label = "Weighted" if weighted else "Unweighted"
         axes.plot(rows["k"], rows["S"], label=label, **style.marker_style(int(weighted)))
     axes.axhline(0, color=palette.GREY, linewidth=0.6)
-    axes.set(xlabel="Order of neighbour, k", ylabel="Pielou's S")
+    axes.set(xlabel="Order of neighbour, k", ylabel=_label(summary))
     style.whole_numbers(axes)
     style.legend(axes)
 
@@ -82,7 +87,7 @@ def pairwise(page: Page, part: Part) -> None:
     names = [rows[side].map(lambda name: style.brief(name, 22, 1)) for side in ("type_a", "type_b")]
     axes.set_yticks(place, list(names[0] + " / " + names[1]))
     axes.axvline(0, color=palette.GREY, linewidth=0.6)
-    axes.set(xlabel=f"Pielou's S at k = {table['k'].iloc[0]}", ylim=(-0.7, len(rows) - 0.3))
+    axes.set(xlabel=f"{_label(table)} at k = {table['k'].iloc[0]}", ylim=(-0.7, len(rows) - 0.3))
     style.legend(axes)
 
 

@@ -70,9 +70,15 @@ class HpglRenderer(RendererBase):
         filled = rgbFace is not None and not is_blank(rgbFace)
         if not shape or not (filled or _is_stroked(gc)):
             return
+        if len(path.vertices) == 1 and np.abs(np.concatenate(shape)).max() > _SOLID_UP_TO:
+            # matplotlib sends a collection of one shape as a marker, placed off the axes.
+            shift = Affine2D().translate(*trans.transform(path.vertices)[0])
+            self.draw_path(gc, marker_path, marker_trans + shift, rgbFace)
+            return
         width = float(np.ptp(np.concatenate(shape), axis=0).max())
         if width < 2 * _PEN_WIDTH:
-            shape = [np.zeros((1, 2))]
+            # Viewers leave out a stroke of no length.
+            shape = [np.array([[-0.25, 0], [0.25, 0]]) * _PEN_WIDTH]
         elif filled and width < _SOLID_UP_TO and np.allclose(shape[0][0], shape[0][-1]):
             rings = np.arange(1, 0.2, -3 * _PEN_WIDTH / width)
             shape = [np.concatenate([line * ring for ring in rings]) for line in shape]
