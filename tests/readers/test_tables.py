@@ -127,6 +127,13 @@ def test_a_row_with_no_position_is_reported(read, missing):
     assert "1 of 3 rows set aside: no position (row 3)" in said(lambda: read(content))
 
 
+def test_a_row_of_totals_is_set_aside_only_if_it_adds_up(read):
+    totalled = text([*ROWS, ["Total", "3037.5", "61.5", ""]])
+    assert coordinates(read(totalled)).tolist() == PLACES
+    assert "total, not a record" in said(lambda: read(totalled))
+    assert len(read(text([*ROWS, ["Total station", "1010", "20", ""]]))) == 4
+
+
 def test_a_doubtful_comma_needs_the_decimal_key(read):
     content = "East;North\n1,234;2,345\n3,456;4,567\n"
     with pytest.raises(fs.FindspotError, match=r"finds.csv: .*'1,234' \(rows 2, 3\).*`decimal:`"):

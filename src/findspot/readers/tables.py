@@ -1,5 +1,6 @@
 """Tables, and tables of coordinates as points."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -20,6 +21,8 @@ from findspot.readers.formats import format_of
 from findspot.readers.national_grid import BRITISH_NATIONAL_GRID, parse_references
 from findspot.readers.workbooks import parse_workbook
 from findspot.study.sources import FileOptions, TableOptions
+
+_TOTAL = re.compile(r"(grand )?(tota|sum|somm)", re.IGNORECASE)
 
 
 def read_table(
@@ -59,6 +62,7 @@ def read_placed_table(path: Path, options: FileOptions) -> gpd.GeoDataFrame:
         heights = [getattr(options, key, None) for key in ("z", "depth")]
         for name in [*axes, *(find_column(table, name) for name in heights if name)]:
             table[name] = numbers(table, name, decimal)
+        table = set_aside(table, _totals(table, axes), "a remark or total, not a record")
         x, y = (table[name].to_numpy() for name in axes)
     placed = np.isfinite(x) & np.isfinite(y)
     frame = gpd.GeoDataFrame(
@@ -84,3 +88,11 @@ def _remarks(table: pd.DataFrame, axes: list[str]) -> np.ndarray:
     mistyped = texts.map(lambda text: text[:1].isdigit()).all(axis=1).to_numpy(bool)
     worded = texts.ne("").any(axis=1).to_numpy(bool)
     return ((place < records[0]) | (place > records[-1])) & worded & ~mistyped
+
+
+def _totals(table: pd.DataFrame, axes: list[str]) -> np.ndarray:
+    """A last row that is called a total, and whose coordinates are the sums of those above."""
+    found = np.zeros(len(table), dtype=bool)
+    if len(table) > 2 and any(_TOTAL.match(str(cell)) for cell in table.iloc[-1]):
+        found[-1] = np.allclose(table[axes].iloc[:-1].sum(), table[axes].iloc[-1], rtol=1e-3)
+    return found

@@ -70,7 +70,7 @@ class HpglRenderer(RendererBase):
         filled = rgbFace is not None and not is_blank(rgbFace)
         if not shape or not (filled or _is_stroked(gc)):
             return
-        if len(path.vertices) == 1 and np.abs(np.concatenate(shape)).max() > _SOLID_UP_TO:
+        if len(path) == 1 and np.abs(np.concatenate(shape)).max() > _SOLID_UP_TO:
             # matplotlib sends a collection of one shape as a marker, placed off the axes.
             shift = Affine2D().translate(*trans.transform(path.vertices)[0])
             self.draw_path(gc, marker_path, marker_trans + shift, rgbFace)
