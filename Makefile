@@ -23,7 +23,7 @@ benchmark: .venv/installed
 calibrate: .venv/installed
 	$(BIN)/python -m benchmarks.calibrate $(ARGS)
 
-docs: run
+docs: .venv/installed
 	$(BIN)/findspot schema > src/findspot/study/schema.json
 	$(BIN)/python docs/generate.py
 

@@ -1,4 +1,4 @@
-"""Write the two reference pages from the settings models and the data dictionary."""
+"""Write the two reference pages, from the models and the dictionary, and the README's figure."""
 
 import inspect
 import json
@@ -9,12 +9,15 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+import findspot as fs
 from findspot.outputs.dictionary import entries
 from findspot.study.base import Analysis
+from findspot.study.loading import load_study
 from findspot.study.methods import METHODS
 from findspot.study.model import Header
 from findspot.study.sources import Boundary, DataSet
 
+ROOT = Path(__file__).parents[1]
 NOTICE = "<!-- Written by docs/generate.py. Run `make docs` after changing its sources. -->"
 
 STUDY_FILE = """\
@@ -122,6 +125,21 @@ def tables() -> str:
 
 PAGES = {"study-file.md": study_file, "tables.md": tables}
 
+
+def figure(path: Path) -> None:
+    """The README's figure: the demonstration's `mixing`, for the screen."""
+    study = load_study(ROOT / "config" / "config.yaml")
+    settings, places = study.analyses["mixing"], {"x": "east", "y": "north"}
+    result = fs.segregation(
+        fs.read_points(ROOT / "data" / "finds.csv", **places),
+        boundary=fs.read_boundary(ROOT / "data" / "trenches.csv", ring="ring", **places),
+        name="mixing",
+        **settings.model_dump(include={"type", "types", "simulations"}),
+    )
+    result.plot(title=f"{study.header.title}: mixing", north=0).savefig(path, dpi=100)
+
+
 if __name__ == "__main__":
+    figure(ROOT / "docs" / "mixing.png")
     for page, write in PAGES.items():
         Path(__file__).with_name(page).write_text(write(), encoding="utf-8")

@@ -14,7 +14,7 @@ _MOST_JOINS = 29
 def main(page: Page, part: Part) -> None:
     """The classes beside the z of each kind of join at each order."""
     left, right = page.panels(2, height=0.85, widths=(3, 2))
-    plan = page.plan(left)
+    plan = page.plan(left, "Classes")
     units = part.tables["units"]
     class_map(plan, units.geometry, units["class"], part.details["classes"])
     plan.legend()

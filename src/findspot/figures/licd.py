@@ -47,7 +47,10 @@ def each_class(page: Page, part: Part) -> None:
     handles: style.Look = {}
     panels = page.panels(len(names), height=0.75 if len(names) < 4 else 1)
     for name, axes in zip(names, panels, strict=True):
-        plan = page.plan(axes, style.brief(name, 30, 1))
+        plan = page.plan(axes, f"Class: {style.brief(name, 24, 1)}")
+        if len(names) > 3:
+            # Small panels need the room, and each has a scale bar.
+            axes.set_axis_off()
         type_map(
             plan, units, "type", palette.LOCAL_TYPES | _SHADED, (units["class"] == name).to_numpy()
         )

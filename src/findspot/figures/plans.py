@@ -1,6 +1,7 @@
 """Plans: outlines, points and polygons at equal scales, with a scale bar and north arrow."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from findspot.core.units import metres_in
 from findspot.figures import style
 from findspot.figures.hpgl.canvas import NOT_PLOTTED
 
-# Beyond these counts a layer is stored as an image in the PDF, and polygons lose their edges.
+# Beyond these counts a layer is stored as an image in the PDF, and units lose their own edges.
 _MOST_VECTORS = 20_000
 _MOST_OUTLINED = 3000
 # In inches: the strip kept clear for the scale bar, and the least width or height of a plan.
@@ -36,6 +37,15 @@ def path_of(geometry: Any) -> Path:
     if closed:
         codes[np.diff(line, append=-1) != 0] = Path.CLOSEPOLY
     return Path(vertices, codes)
+
+
+@lru_cache(maxsize=1)
+def _silhouette(polygons: tuple[shapely.Geometry, ...]) -> shapely.Geometry:
+    """The edge of a map, without details too small to print. Each of its panels asks for it."""
+    union = shapely.union_all(polygons)
+    detail = np.ptp(np.reshape(union.bounds, (2, 2)), axis=0).max() / 1000
+    closed = union.simplify(detail / 2).buffer(detail, 1).buffer(-detail, 1)
+    return closed.simplify(detail / 2)
 
 
 class Plan:
@@ -95,12 +105,14 @@ class Plan:
                 self.points(shapely.get_coordinates(geometry[chosen]), label, len(chosen), **marker)
             elif chosen.any():
                 many = len(geometry) > _MOST_VECTORS
-                self._add(geometry[chosen], linewidth=0, rasterized=many, **fill)
+                if fill["facecolor"] != "white":
+                    self._add(geometry[chosen], linewidth=0, rasterized=many, **fill)
                 self.handles.append(
                     Patch(label=label, edgecolor=palette.BLACK, linewidth=0.4, **fill)
                 )
-        if not is_point and len(geometry) <= _MOST_OUTLINED:
-            self.lines(geometry, color=palette.GREY, linewidth=0.25)
+        if not is_point:
+            edges = geometry if len(geometry) <= _MOST_OUTLINED else _silhouette(tuple(geometry))
+            self.lines(edges, color=palette.GREY, linewidth=0.25)
 
     def surface(self, raster: Raster, label: str, colours: str = "viridis") -> Any:
         """Draw a raster with its colour bar. The plotter draws contours instead."""

@@ -15,6 +15,8 @@ from findspot.lattices.lattice import Lattice, classified, units_of
 from findspot.results import Part
 from findspot.study.lattices import JoinCounts
 
+_CAUTION = "p is a normal approximation, and rejects too often for a rare class. See p_permutation."
+
 
 @analysis()
 def join_counts(task: Task, settings: JoinCounts) -> Part:
@@ -130,5 +132,6 @@ def _test(
             "sampling": settings.sampling,
             "weights": settings.weights,
             "n": len(codes),
+            "caution": "" if settings.sampling == "permutation" else _CAUTION,
         }
     )

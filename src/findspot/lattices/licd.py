@@ -64,6 +64,7 @@ def licd(task: Task, settings: Licd) -> Part:
     _warn_if_liberal(lattice, windows.codes, settings.alpha)
     local = _local_results(windows, p_joins, settings, lattice.islands)
     local["p_method"] = pd.Series(used, dtype="str").mask(lattice.islands)
+    local["caution"] = _cautions(windows, used, settings).mask(lattice.islands)
     tables = lattice.tables({"class": np.array(names)[codes], **local})
     summary = tables["units"].groupby(["type", "class"]).size().reset_index(name="units")
     return Part({"summary": summary} | tables, {"classes": names})
@@ -165,6 +166,13 @@ def _decide(p: np.ndarray, settings: Licd, islands: np.ndarray) -> tuple[np.ndar
     if settings.adjustment == "fdr":
         adjusted = false_discovery(adjusted)
     return np.where(adjusted < settings.alpha, winner, p.shape[1]), adjusted
+
+
+def _cautions(windows: Windows, used: np.ndarray, settings: Licd) -> pd.Series:
+    """Where a configuration test does not hold its level."""
+    uniform = (windows.black == windows.size) & (settings.variant == "bivand")
+    texts = ["Joins not tested: the window has one class.", "The joins' p-values are approximate."]
+    return pd.Series(np.select([uniform, used == "normal"], texts, ""), dtype="str")
 
 
 def _report_fallback(used: np.ndarray, settings: Licd) -> None:

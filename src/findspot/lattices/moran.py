@@ -21,6 +21,7 @@ from findspot.study.lattices import Moran
 from findspot.surfaces.samples import transformed_column
 
 NOT_SIGNIFICANT = "Not significant"
+_CAUTION = "p is a normal approximation, and rejects too often on skewed values. Use p_permutation."
 _QUADRANTS = np.array(["High-High", "Low-High", "Low-Low", "High-Low"])
 
 
@@ -88,6 +89,7 @@ def _global(
         "p_permutation": float(monte_carlo_p(np.array(found.I), null, settings.tail)),
         "tail": settings.tail,
         "weights": settings.weights,
+        "caution": _CAUTION,
     }
 
 

@@ -22,6 +22,7 @@ from findspot.results import Part
 from findspot.study.points import Centrography
 
 _QUADRATS = 25
+_CAUTION = "p rejects too often when a quadrat expects under 5 points. Use p_simulated."
 
 
 @analysis(check=check_types)
@@ -150,6 +151,7 @@ def _chi_square(
         "chi_square": statistic(counts),
         "p": chdtrc(len(counts) - 1, statistic(counts)),
         "tail": "upper",
+        "caution": _CAUTION if expected.min() < 5 else "",
     }
     if simulations:
         null = stream.simulate(

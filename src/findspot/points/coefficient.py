@@ -21,6 +21,8 @@ from findspot.study.points import NearestNeighbour
 if TYPE_CHECKING:
     from findspot.points.nearest_neighbour import Comparison
 
+_CAUTION = "p ignores the edges, and p_donnelly is approximate. Use p_simulated."
+
 
 @dataclass(frozen=True)
 class Extent:
@@ -62,7 +64,7 @@ def coefficient(
         expected = 0.5 * np.sqrt(area / n) + (0.0514 + 0.0412 / np.sqrt(n)) * edge / n
         se = np.sqrt(0.0703 * area / n**2 + 0.037 * edge * np.sqrt(area / float(n) ** 5))
         row |= {"perimeter": edge} | _test(observed, expected, se, "_donnelly")
-    return row
+    return row | {"caution": _CAUTION}
 
 
 def _test(observed: float, expected: float, se: float, suffix: str) -> dict[str, float]:

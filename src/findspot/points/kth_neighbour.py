@@ -18,6 +18,8 @@ from findspot.regions.region import Region
 from findspot.results import Part
 from findspot.study.points import KthNeighbour
 
+_CAUTION = "p is approximate, and is one of many. Use the global test."
+
 
 @analysis()
 def kth_neighbour(task: Task, settings: KthNeighbour) -> Part:
@@ -113,6 +115,7 @@ def _against_formulae(observed: np.ndarray, n: int, region: Region) -> pd.DataFr
             "p": normal_p(z, "two-sided"),
             "tail": "two-sided",
             "reliable": clearance >= 2 * expected,
+            "caution": _CAUTION,
         }
     )
 
