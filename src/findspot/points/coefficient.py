@@ -21,7 +21,7 @@ from findspot.study.points import NearestNeighbour
 if TYPE_CHECKING:
     from findspot.points.nearest_neighbour import Comparison
 
-_CAUTION = "p ignores the edges, and p_donnelly is approximate. Use p_simulated."
+_CAUTION = "p ignores the edges, and rejects too often. Use p_simulated."
 
 
 @dataclass(frozen=True)
