@@ -177,13 +177,21 @@ def _join_counts(part: Part, settings: Any) -> str:
 def _licd(part: Part, settings: Any) -> str:
     counts = part.tables["summary"].groupby("type")["units"].sum().sort_values(ascending=False)
     found = counts[~counts.index.str.startswith("No cluster")]
-    kinds = f": {listing(f'{name} {n:,}' for name, n in found.items())}" if len(found) else ""
+    kinds = f" ({listing(f'{name} {n:,}' for name, n in found.items())})" if len(found) else ""
     limit = (
         "Some units are labelled by chance alone, and" if settings.adjustment == "sidak" else "The"
     )
+    verdict = f"{found.sum():,} of {counts.sum():,} units stand out{kinds}."
+    units = part.tables["units"]
+    if units["p_method"].eq("normal").any():
+        verdict = (
+            f"In {(units['p_composition'] < settings.alpha).sum():,} of {counts.sum():,} windows, "
+            f"the mix of classes departs from chance. The labels{kinds} also use an "
+            "approximate test of the joins, which rejects too often."
+        )
     return (
-        f"{found.sum():,} of {counts.sum():,} units stand out{kinds}. {limit} windows overlap, so "
-        "read the labels as a description of the map and not as separate findings."
+        f"{verdict} {limit} windows overlap, so read the labels as a description of the map and "
+        "not as separate findings."
     )
 
 

@@ -1,6 +1,5 @@
 """Thin-plate splines."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -20,7 +19,6 @@ from findspot.surfaces.neighbourhoods import Neighbourhood
 from findspot.surfaces.samples import Samples, check_not_collinear, each_value, samples_of
 
 SMOOTHINGS = (0, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 1000)
-Predictor = Callable[[np.ndarray], np.ndarray]
 
 
 @analysis(split=each_value)
