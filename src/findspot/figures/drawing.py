@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+from fontTools.subset import Options
 from matplotlib.figure import Figure
 
 from findspot.core.errors import FindspotError, suggestion
@@ -86,8 +87,23 @@ def figures_of(result: Result, sheet: Sheet) -> Iterator[tuple[str, Figure]]:
 def save(figure: Figure, folder: Path, name: str, settings: Figures) -> None:
     """Write a figure as PDF, HP-GL and any other format asked for."""
     for ending in dict.fromkeys(["pdf", *settings.formats]):
-        figure.savefig(folder / f"{name}.{ending}", dpi=300, metadata=_METADATA[ending])
+        with _without_layout_tables():
+            figure.savefig(folder / f"{name}.{ending}", dpi=300, metadata=_METADATA[ending])
     save_hpgl(figure, folder / f"{name}.hpgl", settings.paper, settings.pens)
+
+
+@contextmanager
+def _without_layout_tables() -> Iterator[None]:
+    """Embed fonts without the rules for shaping text, which a PDF never uses.
+
+    Subsetting those rules would be half the time of a figure, and matplotlib has no setting for it.
+    """
+    usual = getattr(Options, "_drop_tables_default", [])
+    Options._drop_tables_default = [*usual, "GSUB", "GPOS", "GDEF", "MATH"]
+    try:
+        yield
+    finally:
+        Options._drop_tables_default = usual
 
 
 def preview(figure: Figure, path: Path) -> None:
