@@ -1,9 +1,15 @@
 """P-values: normal, Monte Carlo, global envelopes, and corrections for many tests."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr
+
+from findspot.core.notes import warn
+
+# The level of a method that has no `alpha`.
+ALPHA = 0.05
 
 
 def normal_p(z: np.ndarray, tail: str) -> np.ndarray:
@@ -20,6 +26,16 @@ def monte_carlo_p(observed: np.ndarray, simulated: np.ndarray, tail: str) -> np.
     upper = (1 + (~(simulated < observed - slack)).sum(axis=0)) / (1 + len(simulated))
     lower = (1 + (~(simulated > observed + slack)).sum(axis=0)) / (1 + len(simulated))
     return np.where(np.isnan(observed), np.nan, _by_tail(upper, lower, tail))
+
+
+def warn_if_unreachable(simulations: int, tail: str, alpha: float = ALPHA, tests: int = 1) -> None:
+    """Say when "not significant" is certain beforehand. p may be adjusted for several `tests`."""
+    needed = math.ceil(tests * (2 if tail == "two-sided" else 1) / alpha - 1e-9) - 1
+    if 0 < simulations < needed:
+        warn(
+            f"With {simulations:,} simulations no {'adjusted ' * (tests > 1)}p can reach "
+            f"{alpha:g}, however strong the pattern. Raise `simulations` to {needed:,} or more."
+        )
 
 
 def _by_tail(upper: np.ndarray, lower: np.ndarray, tail: str) -> np.ndarray:

@@ -8,7 +8,7 @@ from findspot.analysis import Task, analysis
 from findspot.core.errors import FindspotError, listing
 from findspot.core.notes import warn
 from findspot.core.selection import find_label
-from findspot.core.significance import monte_carlo_p, normal_p, ratio
+from findspot.core.significance import monte_carlo_p, normal_p, ratio, warn_if_unreachable
 from findspot.lattices import moments
 from findspot.lattices.graphs import by_order, weighted
 from findspot.lattices.lattice import Lattice, classified, units_of
@@ -26,6 +26,8 @@ def join_counts(task: Task, settings: JoinCounts) -> Part:
     """
     frame, codes, names = classified(units_of(task, settings), settings)
     lattice = Lattice.build(frame, settings)
+    # The report adjusts for the number of classes.
+    warn_if_unreachable(settings.simulations, settings.tail, tests=len(names))
     summaries = []
     for order, links in enumerate(by_order(lattice.links, settings.order, settings.cumulative), 1):
         if links.nnz:
@@ -127,6 +129,7 @@ def _test(
             "p": p_permutation
             if settings.sampling == "permutation"
             else normal_p(z, settings.tail),
+            "expected_permutation": shuffled.mean(axis=0) if len(shuffled) else np.nan,
             "p_permutation": p_permutation,
             "tail": settings.tail,
             "sampling": settings.sampling,

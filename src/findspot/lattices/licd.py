@@ -11,7 +11,7 @@ from findspot.analysis import Task, analysis
 from findspot.core.errors import FindspotError, listing
 from findspot.core.notes import inform, warn
 from findspot.core.selection import check_labels, find_label
-from findspot.core.significance import false_discovery, normal_p, p_text, ratio
+from findspot.core.significance import false_discovery, normal_p, p_text, ratio, warn_if_unreachable
 from findspot.lattices.configuration import Windows, upper_tails
 from findspot.lattices.graphs import by_order, first_order, needs_polygons, within_distance
 from findspot.lattices.join_counts import nonfree_joins, observed_joins
@@ -58,6 +58,8 @@ def licd(task: Task, settings: Licd) -> Part:
         methods = (settings.configuration, settings.fallback, settings.simulations)
         p_joins, used = upper_tails(windows, lattice.order, *methods, task.stream)
         _report_fallback(used, settings)
+        if "sampling" in used:
+            warn_if_unreachable(settings.simulations, "upper", settings.alpha, tests=3)
     else:
         windows = _bivand_windows(lattice, codes, settings)
         p_joins, used = _bivand_p(windows, settings), np.full(len(frame), "normal")

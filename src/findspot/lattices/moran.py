@@ -12,7 +12,7 @@ from findspot.analysis import Task, analysis
 from findspot.core.errors import TooLittleDataError
 from findspot.core.notes import warn
 from findspot.core.randomness import Stream
-from findspot.core.significance import false_discovery, monte_carlo_p, normal_p
+from findspot.core.significance import false_discovery, monte_carlo_p, normal_p, warn_if_unreachable
 from findspot.lattices.graphs import as_graph, by_order, weighted
 from findspot.lattices.kernels import conditional_tails
 from findspot.lattices.lattice import Lattice, units_of, with_presence
@@ -39,6 +39,8 @@ def moran(task: Task, settings: Moran) -> Part:
     graphs = by_order(lattice.links[order][:, order], settings.order, settings.cumulative)
     if not graphs[-1].nnz:
         raise TooLittleDataError(f"No units are neighbours at order {settings.order}. Lower it.")
+    # The local tests are two-sided, and so need at least as many shuffles as the global one.
+    warn_if_unreachable(settings.simulations, "two-sided", settings.alpha)
     # esda remarks on islands, which have been reported already, and divides by their zeros.
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         summary = pd.DataFrame(

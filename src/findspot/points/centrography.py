@@ -14,7 +14,7 @@ from findspot.core.errors import TooLittleDataError
 from findspot.core.notes import collecting, warn
 from findspot.core.randomness import Stream
 from findspot.core.raster import round_step
-from findspot.core.significance import monte_carlo_p
+from findspot.core.significance import monte_carlo_p, warn_if_unreachable
 from findspot.lattices.cells import grid
 from findspot.lattices.counting import locate
 from findspot.points.pattern import ALL, check_pattern, check_types, inside, of_types
@@ -122,6 +122,7 @@ def _quadrats(
     if len(cells) < 2:
         warn("One quadrat covers the boundary, so there is no quadrat test. Lower `quadrat`.")
         return {}
+    warn_if_unreachable(simulations, "upper")
     unit = locate(cells.geometry.to_numpy(), frame)
     shares = (cells["area"] / cells["area"].sum()).to_numpy()
     counts = {name: np.bincount(unit[mask], minlength=len(cells)) for name, mask in masks.items()}

@@ -12,6 +12,7 @@ from findspot.analysis import Task, analysis
 from findspot.core.columns import names_of, row_labels
 from findspot.core.errors import TooLittleDataError, listing
 from findspot.core.notes import inform, set_aside, warn
+from findspot.core.significance import warn_if_unreachable
 from findspot.points.coefficient import Extent, coefficient, simulated_test
 from findspot.points.neig_listings import neig_listings
 from findspot.points.neighbours import link_layer, listed_neighbours
@@ -61,6 +62,7 @@ def nearest_neighbour(task: Task, settings: NearestNeighbour) -> Part:
     points = check_pattern(frame, settings.k)
     extent = Extent.of(region, settings, points)
     comparisons = _comparisons(codes, types, settings)
+    warn_if_unreachable(settings.simulations, "two-sided")
     rows, listed, tallies = [], [], []
     for one in comparisons:
         k = min(settings.k, one.available)

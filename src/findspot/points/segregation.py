@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
+from math import comb
 
 import geopandas as gpd
 import numpy as np
@@ -15,7 +16,7 @@ from findspot.core.coordinates import spatial_order, with_heights
 from findspot.core.errors import FindspotError, TooLittleDataError, listing
 from findspot.core.notes import warn
 from findspot.core.randomness import Stream
-from findspot.core.significance import holm, monte_carlo_p, ratio
+from findspot.core.significance import holm, monte_carlo_p, ratio, warn_if_unreachable
 from findspot.points.kernels import deal
 from findspot.points.pattern import check_pattern, check_types, inside, of_types
 from findspot.points.subdivisions import subdivide
@@ -112,6 +113,8 @@ def segregation(task: Task, settings: Segregation) -> Part:
     frame, codes, names = _typed_points(task.data, region, settings)
     points = check_pattern(frame, max(settings.k), settings.dimensions)
     groups = classes(frame, settings.within).codes if settings.within else np.zeros(len(frame), int)
+    pairs = comb(len(names), 2) if settings.pairwise else 1
+    warn_if_unreachable(settings.simulations, settings.tail, tests=pairs)
     test = _Test(settings, region, _weigher(region, settings))
     summary, neighbourhood, null = test.run(points, codes, groups, task.stream)
     columns: dict[str, object] = {"type": np.array(names)[codes]}

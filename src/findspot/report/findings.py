@@ -6,13 +6,13 @@ A verdict rests on a simulated or exact p-value wherever there is one.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from findspot.core.errors import listing
-from findspot.core.significance import holm, p_text
+from findspot.core.significance import ALPHA, holm, p_text
 from findspot.results import Part
 
-_ALPHA = 0.05
 _UNTESTED = "No simulations were run, so there is no trustworthy test."
 _WHY = "It does not say what made the pattern."
 _NOT_PROOF = "That is not proof of randomness: a weak pattern can go unseen."
@@ -20,6 +20,11 @@ _NOT_PROOF = "That is not proof of randomness: a weak pattern can go unseen."
 
 def _caveat(significant: bool) -> str:
     return _WHY if significant else _NOT_PROOF
+
+
+def _sought(tail: str, upper: str, lower: str) -> str:
+    """A one-tailed test that finds nothing says nothing of the other direction."""
+    return {"upper": upper, "lower": lower}.get(tail, f"{upper} or {lower}")
 
 
 def _plan(part: Part, settings: Any) -> str:
@@ -42,7 +47,7 @@ def _nearest_neighbour(part: Part, settings: Any) -> str:
         )
         whom = "each other" if row.group == row.neighbour_group else row.neighbour_group
         side = "closer to" if row.ratio_simulated < 1 else "farther from"
-        if row.p_simulated > _ALPHA:
+        if row.p_simulated > ALPHA:
             side = "not clearly closer to or farther from"
         whom = "its own kind" if whom == "each other" and not who.startswith("The points") else whom
         sentences.append(
@@ -60,9 +65,9 @@ def _gravity(part: Part, settings: Any) -> str:
     row = part.tables["summary"].iloc[0]
     return (
         f"For half of the {row['n']:,.0f} sites the strongest attractor is within "
-        f"{row['median_distance']:.4g}, "
-        f"and the farthest is {row['greatest_distance']:.4g} away. This follows from the sizes and "
-        "the exponent: it is a model, and no evidence that the sites were in contact."
+        f"{row['median_distance']:.4g}, and the farthest is {row['greatest_distance']:.4g} away. "
+        "This follows from the sizes and the exponent: it is a model, and no evidence that the "
+        "sites were in contact."
     )
 
 
@@ -95,15 +100,14 @@ def _segregation(part: Part, settings: Any) -> str:
     )
     if pd.isna(row["p"]):
         return f"{measure}. {_UNTESTED}"
-    if row["p"] > _ALPHA:
-        sought = {"upper": "keep apart", "lower": "pair off"}.get(
-            settings.tail, "keep apart or pair off"
-        )
+    if row["p"] > ALPHA:
+        sought = _sought(settings.tail, "keep apart", "pair off")
         return (
             f"{measure} ({p_text(row['p'])}), so there is no clear sign that the types {sought}. "
             f"{_NOT_PROOF}"
         )
-    apart = settings.tail == "upper" or (settings.tail != "lower" and row["S"] > 0)
+    # Shuffled within strata, S need not centre on 0.
+    apart = row["S"] > np.nanmedian(part.details["null"][:, 0, -1])
     found = "keep apart" if apart else "lie beside each other"
     return f"{measure} ({p_text(row['p'])}): the types {found} more than by chance. {_WHY}"
 
@@ -126,9 +130,8 @@ def _density(part: Part, settings: Any) -> str:
     row = part.tables["summary"].iloc[0]
     return (
         f"The density peaks at {row['highest_density']:.3g}, against a mean of "
-        f"{row['mean_density']:.3g}, "
-        f"with a bandwidth of {row['bandwidth']:.3g}. The peaks are not tested, and a narrower "
-        "bandwidth would show more of them."
+        f"{row['mean_density']:.3g}, with a bandwidth of {row['bandwidth']:.3g}. The peaks are "
+        "not tested, and a narrower bandwidth would show more of them."
     )
 
 
@@ -136,15 +139,14 @@ def _centrography(part: Part, settings: Any) -> str:
     row = part.tables["summary"].iloc[0]
     text = (
         f"The points centre on {row['mean_x']:.2f}, {row['mean_y']:.2f}, with a standard distance "
-        "of "
-        f"{row['standard_distance']:.3g}. The ellipse reflects the excavation's shape as well as "
-        "the finds."
+        f"of {row['standard_distance']:.3g}. The ellipse reflects the excavation's shape as well "
+        "as the finds."
     )
     if "test" not in part.tables or "p_simulated" not in part.tables["test"]:
         return text
     p = part.tables["test"]["p_simulated"].iloc[0]
     return (
-        f"{text} The quadrat counts are {'uneven' if p <= _ALPHA else 'not clearly uneven'} "
+        f"{text} The quadrat counts are {'uneven' if p <= ALPHA else 'not clearly uneven'} "
         f"({p_text(p)})."
     )
 
@@ -157,20 +159,20 @@ def _join_counts(part: Part, settings: Any) -> str:
             f"The same-class joins have z of {listing(f'{z:.2f}' for z in rows['z'])}. {_UNTESTED}"
         )
     adjusted = holm(rows["p_permutation"].to_numpy())
+    sides = np.where(rows["observed"] > rows["expected_permutation"], "more", "fewer")
     found = [
-        f"{row.class_a} ({'more' if row.z > 0 else 'fewer'}, adjusted {p_text(p)})"
-        for row, p in zip(rows.itertuples(), adjusted, strict=True)
-        if p <= _ALPHA
+        f"{name} ({side}, adjusted {p_text(p)})"
+        for name, side, p in zip(rows["class_a"], sides, adjusted, strict=True)
+        if p <= ALPHA
     ]
     if not found:
         return (
-            "By shuffling, no class clearly departs from chance in its first-order joins with "
-            f"itself. {_NOT_PROOF}"
+            f"By shuffling, no class has clearly {_sought(settings.tail, 'more', 'fewer')} "
+            f"first-order joins with itself than by chance. {_NOT_PROOF}"
         )
     return (
         "By shuffling, the first-order joins within these classes depart from chance: "
-        f"{listing(found)}. "
-        "This is about the whole map, and does not say where."
+        f"{listing(found)}. This is about the whole map, and does not say where."
     )
 
 
@@ -198,12 +200,13 @@ def _licd(part: Part, settings: Any) -> str:
 def _moran(part: Part, settings: Any) -> str:
     row = part.tables["summary"].iloc[0]
     significant = row["p_permutation"] <= settings.alpha
-    side = "more alike" if row["I"] > row["expected"] else "less alike"
+    side = "more" if row["I"] > row["expected"] else "less"
+    if not significant:
+        side = f"not clearly {_sought(settings.tail, 'more', 'less')}"
     return (
-        f"Neighbours are {'' if significant else 'not clearly '}{side} than by chance "
-        f"(I = {row['I']:.3f}, {p_text(row['p_permutation'])}). {_caveat(significant)} The local "
-        "labels "
-        "are a description: some arise by chance."
+        f"Neighbours are {side} alike than by chance (I = {row['I']:.3f}, "
+        f"{p_text(row['p_permutation'])}). {_caveat(significant)} The local labels are a "
+        "description: some arise by chance."
     )
 
 
@@ -234,9 +237,8 @@ def _surface(part: Part, settings: Any) -> str:
     verdict = f"{gain:.0%} less than" if gain >= 0.005 else "no better than"
     return (
         f"Predicting each sample from the others gives an error of {row['rmse']:.3g} in "
-        f"{row['scale']}, "
-        f"{verdict} the plain mean's. The map is an estimate: it is smoother than the ground, and "
-        "least sure far from the samples."
+        f"{row['scale']}, {verdict} the plain mean's. The map is an estimate: it is smoother than "
+        "the ground, and least sure far from the samples."
     )
 
 
