@@ -71,7 +71,9 @@ def test_g_is_the_kaplan_meier_estimate():
 
 
 def test_the_corrections_remove_the_bias_of_the_edges():
-    result = fs.ripley(scatter(300), boundary=REGION, radii=[0.2, 0.4, 0.6], simulations=199)
+    # Rounded data would have rounded simulations, which the theory does not describe.
+    finds = scatter(300, decimals=9)
+    result = fs.ripley(finds, boundary=REGION, radii=[0.2, 0.4, 0.6], simulations=199)
     envelopes = result.tables["envelopes"]
     assert_allclose(envelopes["simulated_mean"], envelopes["theoretical"], rtol=0.025)
 

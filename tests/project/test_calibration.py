@@ -30,7 +30,9 @@ def test_the_tests_that_verdicts_rest_on_hold_their_level(method):
 
 @pytest.mark.parametrize("method", ["kth_neighbour", "centrography", "join_counts"])
 def test_a_planted_pattern_is_found(method):
-    assert (rates(method, 0.25, 8, planted=True) >= 0.5).all()
+    found = rates(method, 0.25, 8, planted=True)
+    # A hearth has about ten points, so the twentieth neighbour is not in the cluster.
+    assert (found[~found.index.str.contains("k = 20")] >= 0.5).all(), found
 
 
 def test_kriging_intervals_cover_about_95_percent():
