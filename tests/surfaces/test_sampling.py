@@ -53,6 +53,14 @@ def test_the_error_grows_with_the_spacing_up_to_the_sill():
     assert table["worst_error"].iloc[-1] == pytest.approx(np.sqrt(1 + 1 / 16))
 
 
+def test_a_survey_too_large_to_krige_whole_still_gets_its_next_pit():
+    places = np.random.default_rng(0).uniform(0, 60, (20_000, 2))
+    places = places[np.hypot(*(places - (40, 20)).T) > 6]
+    result = advice(0.1, 5, points(places, value=np.sin(places[:, 0] / 9)), pits=1)
+    assert np.hypot(*(coordinates(result.tables["next_pits"])[0] - (40, 20))) < 4
+    assert "samples nearest to the candidate places" in said(result)
+
+
 def test_the_next_pits_fill_the_gap_and_cut_the_error_as_promised():
     pits = advice(0.1, 25, pits=3).tables["next_pits"]
     assert (np.hypot(*(coordinates(pits) - (40, 20)).T) < 11).all()

@@ -5,6 +5,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from findspot.analysis import Task
 from findspot.core.notes import inform, warn
@@ -13,7 +14,7 @@ from findspot.core.search import build_tree, query
 from findspot.regions.region import Region
 from findspot.results import Part
 from findspot.study.surfaces import Sampling
-from findspot.surfaces.krigers import Kriger, SingularError
+from findspot.surfaces.krigers import MOST_GLOBAL_SAMPLES, Kriger, SingularError
 from findspot.surfaces.kriging import variogram_for
 from findspot.surfaces.lags import nearest_distances
 from findspot.surfaces.mapping import mapped_region
@@ -98,14 +99,24 @@ def _grid_error(model: Model, spacing: float, area: float) -> dict[str, Any]:
     return row | {"mean_error": np.sqrt(variance.mean()), "worst_error": np.sqrt(variance.max())}
 
 
+def _samples_near(tree: KDTree, places: np.ndarray) -> np.ndarray:
+    """The samples nearest to some places, few enough to krige from all at once."""
+    for count in (3, 2, 1):
+        used = np.unique(nearest_indices(tree, places, count, skip_own=False))
+        if len(used) <= MOST_GLOBAL_SAMPLES:
+            break
+    inform(
+        f"The next pits were placed using the {len(used):,} samples nearest to the candidate "
+        "places, so their `mean_error` is a little high."
+    )
+    return used
+
+
 def _next_pits(samples: Samples, model: Model, region: Region, count: int) -> gpd.GeoDataFrame:
     """Place each pit in turn where it most lowers the mean kriging variance over the region."""
     grid = Raster.over(region, float(np.sqrt(region.area / _CANDIDATE_PITS)))
-    places, used = grid.centres(), np.arange(len(samples.points))
-    tree = build_tree(samples.points)
-    if len(used) > _MOST_SAMPLES:
-        inform("The next pits were placed using the 3 samples nearest to each candidate place.")
-        used = np.unique(nearest_indices(tree, places, 3, skip_own=False))
+    places, tree = grid.centres(), build_tree(samples.points)
+    used = _samples_near(tree, places) if tree.n > _MOST_SAMPLES else np.arange(tree.n)
     covariance = Kriger(samples.points[used], samples.values[used], model).error_covariance(places)
     free = query(tree, places, 1)[0][:, 0] > grid.cell / 100
     before, rows = np.sqrt(covariance.diagonal().mean() + model.nugget), []
