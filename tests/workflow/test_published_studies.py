@@ -100,20 +100,26 @@ analyses:
     assert sum(name.startswith("surface_prediction_") for name in layers(package)) == 3
 
 
+SMALL = "barmose/*.csv", "arnhofen/*.csv", "pirro-nord/area_c.shp pirro-nord/Xc.csv"
+LARGE = "medland-survey/*.shp medland-survey/*.csv", "kazanlak-units/*.shp", "south-levant/*.csv"
+
+
+def draft(folder, shared, pattern):
+    files = [path for one in pattern.split() for path in sorted((shared / "data").glob(one))]
+    findspot("init", *files, cwd=folder)
+
+
+@pytest.mark.parametrize("pattern", LARGE)
+def test_init_writes_a_study_that_passes_its_check(tmp_path, shared, pattern):
+    draft(tmp_path, shared, pattern)
+    assert "No problems" in findspot("check", "study.yaml", cwd=tmp_path)
+
+
 @pytest.mark.parametrize(
-    "pattern",
-    [
-        "barmose/*.csv",
-        "arnhofen/*.csv",
-        "pirro-nord/area_c.shp pirro-nord/Xc.csv",
-        "medland-survey/*.shp medland-survey/*.csv",
-        "kazanlak-units/*.shp",
-        "south-levant/*.csv",
-    ],
+    "pattern", [*SMALL, *(pytest.param(one, marks=pytest.mark.slow) for one in LARGE)]
 )
 def test_init_writes_a_study_that_runs_as_it_is(tmp_path, shared, pattern):
-    files = [path for one in pattern.split() for path in sorted((shared / "data").glob(one))]
-    findspot("init", *files, cwd=tmp_path)
+    draft(tmp_path, shared, pattern)
     findspot("run", "study.yaml", cwd=tmp_path)
     package = tmp_path / "results" / "study" / "study.gpkg"
     assert sum(name.endswith("_summary") for name in layers(package)) >= 3
