@@ -1,16 +1,19 @@
 """A run on a real Slurm. `.ci/start-slurm` starts one on a machine made for testing."""
 
 import os
+import re
+import shutil
 import subprocess
 
 import pytest
 
-from helpers import Dig, published, unavailable
+from helpers import ROOT, Dig, published, unavailable
 
 NO_ACCOUNTING = "--slurm-status-command", "squeue", "--slurm-no-account"
 SHARED_OUT = """\
   spacing: {method: kth_neighbour, data: finds, boundary: trench, k: 3, simulations: 499, jobs: 2}
 """
+CAPTURED = "  stakes: {file: plan.log, capture: {device: bitpad, port: unplugged}}\nboundaries:"
 
 
 @pytest.fixture
@@ -29,6 +32,8 @@ def test_a_cluster_gives_the_results_of_a_local_run(tmp_path, submitted):
         (tmp_path / place).mkdir()
         digs.append(Dig(tmp_path / place))
         digs[-1].write("study.yaml", Dig.STUDY + SHARED_OUT)
+        digs[-1].edit("boundaries:", CAPTURED)
+        shutil.copy(ROOT / "data" / "plan.log", digs[-1].folder)
     local, cluster = digs
     local.run()
     before = submitted()
@@ -37,4 +42,7 @@ def test_a_cluster_gives_the_results_of_a_local_run(tmp_path, submitted):
     jobs = submitted() - before
     assert {job.split()[1] for job in jobs} == {"COMPLETED"}
     assert 3 <= len(jobs) < len(cluster.outputs())  # short jobs are grouped
+    log = (cluster.results / ".findspot" / "snakemake.log").read_text()
+    assert set(re.findall(r"^localrule (\w+):", log, re.MULTILINE)) == {"capture", "publish", "all"}
+    assert "Group job" in log
     assert published(cluster.results) == published(local.results)

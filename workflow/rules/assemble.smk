@@ -1,5 +1,5 @@
 # Writes the GeoPackage and its CSV copies.
-use rule ingest as assemble with:
+use rule capture as assemble with:
     output:
         directory("assemble/{job}"),
     log:
@@ -7,7 +7,7 @@ use rule ingest as assemble with:
 
 
 # Writes report.html.
-use rule ingest as report with:
+use rule capture as report with:
     output:
         directory("report/{job}"),
     log:
@@ -15,7 +15,7 @@ use rule ingest as report with:
 
 
 # Moves finished results into the results folder.
-use rule ingest as publish with:
+use rule capture as publish with:
     output:
         "publish/{job}",
     log:
@@ -23,7 +23,7 @@ use rule ingest as publish with:
 
 
 # Packs the study, its inputs and its results.
-use rule ingest as pack with:
+use rule capture as pack with:
     output:
         "pack/{job}",
     log:
