@@ -122,6 +122,13 @@ def test_collinear_samples_are_explained(method):
         method(points([(n, 2 * n) for n in range(9)], value=range(9)), value="value")
 
 
+@pytest.mark.parametrize("method", [fs.idw, fs.spline])
+def test_too_many_samples_to_use_all_at_once_are_refused(method):
+    places = np.random.default_rng(0).random((80_000, 2))
+    with pytest.raises(fs.FindspotError, match="`nearest: 32`"):
+        method(points(places, value=places[:, 0]), value="value")
+
+
 @pytest.mark.parametrize("skip_own", [False, True])
 @pytest.mark.parametrize("count", [1, 5, 32, 399])
 @pytest.mark.parametrize("layout", ["grid", "clustered"])

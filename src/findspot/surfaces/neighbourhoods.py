@@ -51,7 +51,8 @@ class Neighbourhood:
         points, values, tree = self.samples.points, self.samples.values, self._tree
         available = len(points) - (own is not None)
         count = min(self.nearest or available, available)
-        if count * len(targets) > MOST_PAIRS:
+        # Every sample will be validated in the end, so the refusal need not wait for that.
+        if count * max(len(targets), len(points)) > MOST_PAIRS:
             raise FindspotError(
                 "Using every sample at every place would take hours. Set `nearest: 32`."
             )
