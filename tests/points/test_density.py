@@ -10,21 +10,33 @@ import findspot as fs
 from helpers import MOVES, REGION, coordinates, moved, points, scatter
 
 
-def test_density_is_the_corrected_sum_of_kernels():
+@pytest.mark.parametrize("correction", ["uniform", "diggle"])
+def test_density_is_the_corrected_sum_of_kernels(correction):
     finds = scatter(30, region=shapely.box(0, 0, 6, 4))
     raster = fs.density(
-        finds, boundary=(0, 0, 6, 4), bandwidth=0.7, cell=0.5, weight="size"
+        finds, boundary=(0, 0, 6, 4), bandwidth=0.7, cell=0.5, weight="size", correction=correction
     ).rasters["density"]
     places = coordinates(finds)
-    inside = (ndtr(((6, 4) - places) / 0.7) - ndtr(-places / 0.7)).prod(axis=1)
+    at = places if correction == "diggle" else raster.centres()[:, None]
+    inside = (ndtr(((6, 4) - at) / 0.7) - ndtr(-at / 0.7)).prod(axis=-1)
     kernels = np.exp(-((raster.centres()[:, None] - places) ** 2).sum(axis=2) / 0.98) / (
         0.98 * np.pi
     )
-    assert_allclose(raster.values.ravel(), kernels @ (finds["size"] / inside))
+    assert_allclose(raster.values.ravel(), (kernels / inside) @ finds["size"])
 
 
-def test_density_adds_up_to_the_points_in_a_holed_region():
-    raster = fs.density(scatter(200), boundary=REGION, bandwidth=1, cell=0.02).rasters["density"]
+@pytest.mark.parametrize("bandwidth", [1, 4])
+def test_an_even_scatter_gives_a_level_map_in_a_holed_region(bandwidth):
+    places = np.dstack(np.meshgrid(*[np.arange(0.025, 15, 0.05)] * 2)).reshape(-1, 2)
+    square_cut = REGION.geoms[0]  # which the places tile exactly
+    finds = points(places[shapely.intersects_xy(square_cut, *places.T)])
+    values = fs.density(finds, boundary=square_cut, bandwidth=bandwidth).rasters["density"].values
+    assert_allclose(values[np.isfinite(values)], 400, rtol=1e-3)
+
+
+def test_diggles_density_adds_up_to_the_points_in_a_holed_region():
+    options = {"bandwidth": 1, "cell": 0.02, "correction": "diggle"}
+    raster = fs.density(scatter(200), boundary=REGION, **options).rasters["density"]
     assert np.nansum(raster.values) * 0.02**2 == pytest.approx(200, rel=1e-3)
     assert np.isfinite(raster.values).sum() * 0.02**2 == pytest.approx(73, rel=1e-3)
 

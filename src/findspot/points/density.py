@@ -1,4 +1,4 @@
-"""Kernel density, with Diggle's edge correction."""
+"""Kernel density, corrected for the edges."""
 
 import numpy as np
 import pandas as pd
@@ -27,8 +27,8 @@ _COARSE_STEPS = range(-72, 1, 8)
 def density(task: Task, settings: Density) -> Part:
     """Map points per unit area, as raster `density` and layer `contours`.
 
-    Each point's kernel is scaled up by the share of it that falls outside the boundary, so the
-    surface adds up to the number of points.
+    The default edge correction keeps an even scatter level. With `correction="diggle"` the
+    surface adds up to the number of points instead.
     """
     region: Region = task.inputs["boundary"]
     frame, weights = _weighted(inside(task.data, region), settings.weight)
@@ -42,14 +42,18 @@ def density(task: Task, settings: Density) -> Part:
     grid = Raster.over(region, settings.cell)
     if grid.cell > bandwidth:
         warn(f"The cells are wider than the bandwidth, {bandwidth:.3g}. Lower `cell`.")
-    masses = weights / gaussian_shares(region.plan, points, bandwidth)
-    surface = grid.filled(_smoothed(points, masses, bandwidth, grid)[np.isfinite(grid.values)])
+    if settings.correction == "diggle":
+        masses = weights / gaussian_shares(region.plan, points, bandwidth)
+        surface = grid.filled(_smoothed(points, masses, bandwidth, grid))
+    else:
+        shares = gaussian_shares(region.plan, grid.centres(), bandwidth)
+        surface = grid.filled(_smoothed(points, weights, bandwidth, grid) / shares)
     summary = {
         "n": len(points),
         "area": region.area,
         "bandwidth": bandwidth,
         "chosen_by": "user" if settings.bandwidth else "cross-validation",
-        "correction": "Diggle",
+        "correction": settings.correction,
         "mean_density": weights.sum() / region.area,
         "highest_density": np.nanmax(surface.values),
     }
@@ -69,19 +73,22 @@ def _weighted(frame: pd.DataFrame, column: str | None) -> tuple[pd.DataFrame, np
 
 
 def _smoothed(points: np.ndarray, masses: np.ndarray, sigma: float, grid: Raster) -> np.ndarray:
-    """The exact sum at each cell's centre. A Gaussian is a row factor times a column factor."""
+    """The exact sum at `grid.centres()`. A Gaussian is a row factor times a column factor."""
     total = np.zeros(grid.values.shape)
     for block in blocks(len(points), 4_000_000 // sum(total.shape)):
         across = np.exp(-(((points[block, :1] - grid.x) / sigma) ** 2) / 2)
         down = np.exp(-(((points[block, 1:] - grid.y) / sigma) ** 2) / 2)
         total += (down * masses[block, None]).T @ across
-    return total / (2 * np.pi * sigma**2)
+    return total[np.isfinite(grid.values)] / (2 * np.pi * sigma**2)
 
 
 def _cross_validated(
     points: np.ndarray, weights: np.ndarray, region: Region, generator: np.random.Generator
 ) -> pd.DataFrame:
-    """The mean log density at each point, from the points at other positions."""
+    """The mean log density at each point, from the points at other positions.
+
+    A likelihood needs a surface that adds up to the points, so it takes Diggle's correction.
+    """
     points, weights, shrink = points[weights > 0], weights[weights > 0], 1.0
     if len(points) > MOST_VALIDATED:
         inform(f"The bandwidth was chosen on {MOST_VALIDATED:,} points, and scaled by n^(-1/6).")

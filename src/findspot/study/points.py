@@ -150,6 +150,8 @@ class Density(Analysis):
     """The region searched."""
     bandwidth: Positive | None = None
     """The kernel's standard deviation. By default, chosen by likelihood cross-validation."""
+    correction: Literal["uniform", "diggle"] = "uniform"
+    """At the edges, `uniform` keeps an even scatter level, and `diggle` keeps the total."""
     weight: str | None = None
     """A column that gives each point's count or mass."""
     cell: Positive | None = None
