@@ -222,3 +222,12 @@ def test_the_quick_reader_of_large_tables_agrees_with_the_plain_one(read, monkey
     monkeypatch.setattr(large, "SMALLEST", 0)
     assert surprise != "none" or large.parse_large(content, ["East"], None) is not None
     pd.testing.assert_frame_equal(attributes(read(content)), attributes(plain), check_exact=True)
+
+
+def test_a_guessed_code_page_is_shown_and_damaged_utf8_is_refused(tmp_path):
+    path, rows = tmp_path / "finds.csv", "x,y,type\n" + "1,2,Éclat brûlé\n" * 5
+    path.write_bytes(rows.encode("cp1252"))
+    assert "cp1252, which gives 'Éclat'" in said(lambda: fs.read_points(path, x="x", y="y"))
+    path.write_bytes(rows.encode() + b"3,4,\xc9clat\n")
+    with pytest.raises(fs.FindspotError, match=r"finds\.csv: The file is UTF-8, but line 7"):
+        fs.read_points(path, x="x", y="y")

@@ -1,6 +1,7 @@
 """Bytes to text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from findspot.core.errors import FindspotError
@@ -41,11 +42,29 @@ def _detect(content: bytes) -> str:
         raise FindspotError("This is not text, or a format that findspot reads. Save it as CSV.")
     try:
         content.isascii() or content.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        _refuse_damaged_utf8(content, error.start)
         encoding = _guess_code_page(content)
-        warn(f"The file is not UTF-8, and was read as {encoding}. If not, set `encoding:`.")
+        words = re.findall(rb"[^\0-/;|]{1,30}", content[max(error.start - 20, 0) :][:60])
+        sample = next(word for word in words if not word.isascii()).decode(encoding, "replace")
+        warn(
+            f"The file is not UTF-8, and was read as {encoding}, which gives {sample!r}. "
+            "If that is wrong, set `encoding:`."
+        )
         return encoding
     return "utf-8"
+
+
+def _refuse_damaged_utf8(content: bytes, first_fault: int) -> None:
+    """Any code page would garble every other accent of a file that is UTF-8 but for a few bytes."""
+    text = content.decode("utf-8", "replace")
+    faults = text.count("\N{REPLACEMENT CHARACTER}")
+    if len(text) - len(text.encode("ascii", "ignore")) > 5 * faults:
+        line = content[:first_fault].count(b"\n") + 1
+        raise FindspotError(
+            f"The file is UTF-8, but line {line} has a damaged letter. Type it again, or name "
+            "another encoding with `encoding:`."
+        )
 
 
 def _guess_code_page(content: bytes) -> str:
