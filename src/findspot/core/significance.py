@@ -28,12 +28,14 @@ def monte_carlo_p(observed: np.ndarray, simulated: np.ndarray, tail: str) -> np.
     return np.where(np.isnan(observed), np.nan, _by_tail(upper, lower, tail))
 
 
-def warn_if_unreachable(simulations: int, tail: str, alpha: float = ALPHA, tests: int = 1) -> None:
+def warn_if_unreachable(
+    simulations: int, tail: str, alpha: float = ALPHA, tests: int = 1, which: str = "p"
+) -> None:
     """Say when "not significant" is certain beforehand. p may be adjusted for several `tests`."""
     needed = math.ceil(tests * (2 if tail == "two-sided" else 1) / alpha - 1e-9) - 1
     if 0 < simulations < needed:
         warn(
-            f"With {simulations:,} simulations no {'adjusted ' * (tests > 1)}p can reach "
+            f"With {simulations:,} simulations no {'adjusted ' * (tests > 1)}{which} can reach "
             f"{alpha:g}, however strong the pattern. Raise `simulations` to {needed:,} or more."
         )
 

@@ -59,7 +59,9 @@ def licd(task: Task, settings: Licd) -> Part:
         p_joins, used = upper_tails(windows, lattice.order, *methods, task.stream)
         _report_fallback(used, settings)
         if "sampling" in used:
-            warn_if_unreachable(settings.simulations, "upper", settings.alpha, tests=3)
+            warn_if_unreachable(
+                settings.simulations, "upper", settings.alpha, tests=3, which="sampled p"
+            )
     else:
         windows = _bivand_windows(lattice, codes, settings)
         p_joins, used = _bivand_p(windows, settings), np.full(len(frame), "normal")

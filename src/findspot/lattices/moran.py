@@ -40,7 +40,7 @@ def moran(task: Task, settings: Moran) -> Part:
     if not graphs[-1].nnz:
         raise TooLittleDataError(f"No units are neighbours at order {settings.order}. Lower it.")
     # The local tests are two-sided, and so need at least as many shuffles as the global one.
-    warn_if_unreachable(settings.simulations, "two-sided", settings.alpha)
+    warn_if_unreachable(settings.simulations, "two-sided", settings.alpha, which="local Moran p")
     # esda remarks on islands, which have been reported already, and divides by their zeros.
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         summary = pd.DataFrame(

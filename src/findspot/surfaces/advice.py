@@ -107,7 +107,7 @@ def _samples_near(tree: KDTree, places: np.ndarray) -> np.ndarray:
             break
     inform(
         f"The next pits were placed using the {len(used):,} samples nearest to the candidate "
-        "places, so their `mean_error` is a little high."
+        "places, so their `mean_error` is an overestimate."
     )
     return used
 
