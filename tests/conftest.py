@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 
 import matplotlib
 import pandas as pd
@@ -12,6 +13,8 @@ import findspot as fs
 from helpers import ROOT, Dig, published, snakemake, unavailable
 
 matplotlib.use("agg")
+# A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile(
     "seeded",
     derandomize=True,
