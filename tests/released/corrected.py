@@ -1,0 +1,3 @@
+"""The frozen results that were wrong, as patterns of `table.column`. docs/upgrading.md says why."""
+
+CORRECTED: dict[str, list[str]] = {"0.1.0": []}
