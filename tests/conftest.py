@@ -100,9 +100,21 @@ def once(tmp_path_factory, worker_id):
 
 
 @pytest.fixture(scope="session")
-def expected(once):
+def first_dig(once):
+    return once("small", lambda folder: Dig(folder).run("--cores", 1))
+
+
+@pytest.fixture
+def finished(tmp_path, first_dig):
+    """A copy of the small study, after it was run."""
+    shutil.copytree(first_dig, tmp_path, dirs_exist_ok=True)
+    return Dig(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def expected(first_dig):
     """What the small study gives when nothing goes wrong."""
-    return published(once("small", lambda folder: Dig(folder).run("--cores", 1)) / Dig.RESULTS)
+    return published(first_dig / Dig.RESULTS)
 
 
 @pytest.fixture(scope="session")

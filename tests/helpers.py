@@ -136,6 +136,14 @@ def snakemake(*arguments, **options):
     return findspot(*arguments, command=[sys.executable, "-m", "snakemake"], **options)
 
 
+def sql(geopackage, *statements):
+    """Edit a GeoPackage, and leave it open as a GIS would. Close what is returned."""
+    database = sqlite3.connect(geopackage, isolation_level=None)
+    for statement in ("PRAGMA journal_mode = WAL", *statements):
+        database.execute(statement)
+    return database
+
+
 class Dig:
     """A small simulated study, in a folder whose name would upset a shell or Snakemake."""
 
@@ -157,7 +165,7 @@ analyses:
         self.results = parent / self.RESULTS
         self.folder = self.results.parents[1]
         self.package = self.results / "study.gpkg"
-        self.folder.mkdir(exist_ok=True)
+        self.folder.mkdir(parents=True, exist_ok=True)
         self.write("study.yaml", self.STUDY)
         for seed, name in enumerate(["finds", "pits"]):
             frame = scatter(80, seed, decimals=2)
@@ -175,10 +183,11 @@ analyses:
     def run(self, *arguments, **options):
         return findspot("run", "study.yaml", *arguments, cwd=self.folder, **options)
 
-    def start(self, *arguments):
+    def start(self, *arguments, output=False):
         command = [*COMMAND, "run", "study.yaml", *arguments]
-        quiet = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
-        return subprocess.Popen(command, cwd=self.folder, **quiet)
+        stdout = subprocess.PIPE if output else subprocess.DEVNULL
+        streams = {"stdin": subprocess.DEVNULL, "stdout": stdout, "stderr": subprocess.STDOUT}
+        return subprocess.Popen(command, cwd=self.folder, text=True, **streams)
 
     def outputs(self):
         """When each job's output was written, by its rule and the entry that it is for."""

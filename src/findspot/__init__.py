@@ -6,7 +6,7 @@ Each function is imported when it is first used, so that a job loads only what i
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "FindspotError": "core.errors",

@@ -14,12 +14,13 @@ from functools import partial
 from typing import Any, Protocol
 
 import geopandas as gpd
+import pandas as pd
 
 from findspot.core import sharing
 from findspot.core.columns import with_classes
 from findspot.core.coordinates import with_geometry
-from findspot.core.errors import FindspotError, TooLittleDataError
-from findspot.core.notes import Note, collecting, report
+from findspot.core.errors import FindspotError, MismatchError, TooLittleDataError
+from findspot.core.notes import Note, collecting, report, warn
 from findspot.core.projection import aligned, projected
 from findspot.core.randomness import Stream
 from findspot.core.selection import select
@@ -30,6 +31,8 @@ from findspot.study.messages import validated
 from findspot.study.methods import METHODS
 from findspot.study.model import DEFAULT_SEED
 
+MOST_STRATA = 500
+_MANY_STRATA = 100
 _STUDY_ONLY = ("sweep", "jobs")
 
 
@@ -66,6 +69,7 @@ Split = Callable[[Task, Any], Iterable[Task]]
 Listings = Callable[[list[Part], Any, gpd.GeoDataFrame], dict[str, str]]
 _Outcome = tuple[list[Any], list[Note], TooLittleDataError | None]
 Check = Callable[[gpd.GeoDataFrame, Any], None]
+CHECKS: dict[str, Check | None] = {}
 
 
 def analysis(
@@ -102,6 +106,7 @@ def analysis(
             return Result(method, settings, parts, notes, whole.data.crs, kept, texts)
 
         _document(function, compute, model)
+        CHECKS[method] = check
         return function
 
     return decorate
@@ -168,8 +173,22 @@ def _strata(whole: Task, settings: Analysis) -> Iterator[Task]:
         yield whole
         return
     rows, labels = with_classes(whole.data, by)
+    if settings.by:
+        check_strata(labels, settings)
     for code, label in enumerate(labels.categories):
         yield whole.subtask("stratum", label, rows[labels.codes == code])
+
+
+def check_strata(labels: pd.Categorical, settings: Analysis) -> None:
+    """Refuse a `by` that names an identifier or a measurement."""
+    count, most = len(labels.categories), settings.max_strata or MOST_STRATA
+    if count > most:
+        raise MismatchError(
+            f"`by: {settings.by}` would repeat the analysis for {count:,} values, and the limit is "
+            f"{most:,}. Name another column, group its values with `recode`, or raise `max_strata`."
+        )
+    if count > _MANY_STRATA and not settings.max_strata:
+        warn(f"`by: {settings.by}` repeats the analysis for {count:,} values. Check the column.")
 
 
 def _compute_all(
@@ -183,6 +202,8 @@ def _compute_all(
         stratum = ", ".join(task.labels.values())
         if error is not None:
             if not stratum:
+                for note in notes:
+                    report(note)
                 raise error
             failures.append(type(error)(f"No stratum could be analysed. {stratum}: {error}"))
             notes = [*notes, Note("warning", f"Not analysed. {error}")]

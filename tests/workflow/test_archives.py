@@ -7,7 +7,7 @@ from urllib.parse import unquote
 import bagit
 import pytest
 
-from helpers import ROOT, Dig, findspot
+from helpers import ROOT, Dig, findspot, sql
 
 
 @pytest.fixture(scope="module")
@@ -88,6 +88,20 @@ def test_a_rerun_finds_results_that_the_study_does_not_give(archive, tmp_path):
     assert "differs in: tables/nearest_summary.csv." in findspot(
         "verify", path, "--rerun", succeeds=False
     )
+
+
+def test_a_rerun_of_an_older_archive_names_its_version_and_points_to_upgrading(tmp_path):
+    shutil.unpack_archive(ROOT / "tests/released/0.1.0/archive.zip", tmp_path)
+    results = tmp_path / "small" / "data" / "results"
+    sql(results / "small.gpkg", "UPDATE staking_summary SET ratio = 0.5").close()
+    (results / "tables" / "pits.csv").unlink()
+    (results / "figures" / "staking.hpgl").unlink()
+    bagit.Bag(str(tmp_path / "small")).save(manifests=True)
+    edited = shutil.make_archive(tmp_path / "edited", "zip", tmp_path, "small")
+    output = findspot("verify", edited, "--rerun", succeeds=False)
+    assert "made by findspot 0.1.0" in output and "Upgrading" in output
+    assert "differs in: staking_summary in small.gpkg." in output
+    assert "lacks: figures/staking.hpgl, tables/pits.csv." in output
 
 
 def test_a_rerun_reads_nothing_outside_the_archive(archive, tmp_path):

@@ -1,6 +1,8 @@
 """The simulated study finds what was planted in it, and other programs can read the results."""
 
+import json
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -94,6 +96,19 @@ def test_gdal_places_a_raster_on_a_local_grid(package, program):
     command = [program("gdallocationinfo"), "-valonly", "-geoloc", raster]
     values = subprocess.run(command, input=places, capture_output=True, text=True).stdout.split()
     assert np.corrcoef(np.array(values, float), samples["observed"])[0, 1] > 0.8
+
+
+def test_gdal_knows_which_cells_are_empty_and_what_a_band_holds(package, program, tmp_path):
+    copy = shutil.copy(package, tmp_path)
+    about = json.loads(
+        quietly(program("gdalinfo"), "-stats", "-json", f"GPKG:{copy}:hearths_density")
+    )
+    (band,), summary = about["bands"], table(package, "hearths_summary").iloc[0]
+    assert band["description"] == "density" and band["minimum"] >= 0
+    assert band["maximum"] == pytest.approx(summary["highest_density"], abs=1e-3)
+    assert band["mean"] == pytest.approx(summary["mean_density"], rel=0.05)
+    rasters = table(package, "gpkg_2d_gridded_coverage_ancillary")
+    assert rasters["data_null"].notna().all() and "Height" not in rasters.to_string()
 
 
 def test_every_layer_and_column_is_described_and_styled(package):

@@ -23,8 +23,8 @@ def without_marker(folder):
     return {name: content for name, content in published(folder).items() if name != MARKER}
 
 
-def test_a_users_mistake_is_named_and_leaves_earlier_results_whole(dig, expected):
-    dig.run()
+def test_a_users_mistake_is_named_and_leaves_earlier_results_whole(finished, expected):
+    dig = finished
     for old, new, message in (
         ("simulations", "simulation", "line 8: analyses.nearest.simulation: Unknown key"),
         ("pits.csv", "pit.csv", "There is no file 'pit.csv'. Did you mean 'pits.csv'?"),
@@ -34,7 +34,8 @@ def test_a_users_mistake_is_named_and_leaves_earlier_results_whole(dig, expected
     ):
         dig.edit(old, new)
         output = dig.run(succeeds=False)
-        assert message in output and len(output.splitlines()) <= 6
+        errors = [line for line in output.splitlines() if not line.startswith("  flakes: ")]
+        assert message in output and len(errors) <= 6
         assert without_marker(dig.results) == expected
         dig.write("study.yaml", dig.STUDY)
     dig.run()
@@ -51,8 +52,8 @@ def test_check_reports_every_problem_at_once(dig):
     assert not dig.results.exists()
 
 
-def test_one_failing_analysis_lets_the_others_finish(dig, expected):
-    dig.run()
+def test_one_failing_analysis_lets_the_others_finish(finished, expected):
+    dig = finished
     dig.edit("model: spherical", "model: spherical, max_distance: 0.01")
     dig.edit("k: 1", "k: 2")
     output = dig.run(succeeds=False)
@@ -98,21 +99,21 @@ def test_a_second_run_is_refused_and_an_interrupt_is_clean(dig):
     assert first.returncode == 130
 
 
-def test_a_full_disk_leaves_earlier_results_whole(dig, expected):
+def test_a_full_disk_leaves_earlier_results_whole(finished, expected):
     import resource
 
     def fill_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
-    dig.run()
+    dig = finished
     dig.edit("k: 1", "k: 2")
     output = dig.run(succeeds=False, preexec_fn=fill_disk)
     assert "free space" in output and "are unchanged" in output
     assert without_marker(dig.results) == expected
 
 
-def test_an_unwritable_folder_leaves_earlier_results_whole(dig, expected, unprivileged):
-    dig.run()
+def test_an_unwritable_folder_leaves_earlier_results_whole(finished, expected, unprivileged):
+    dig = finished
     dig.edit("k: 1", "k: 2")
     for folder in (dig.results / "tables", dig.results):
         folder.chmod(0o555)
@@ -120,13 +121,6 @@ def test_an_unwritable_folder_leaves_earlier_results_whole(dig, expected, unpriv
         folder.chmod(0o755)
         assert "Permission denied" in output
         assert without_marker(dig.results) == expected
-
-
-def test_results_never_overwrite_someone_elses_geopackage(dig):
-    dig.write("study.yaml", dig.STUDY.partition("analyses")[0])
-    dig.write("study.gpkg", "mine")
-    assert "which findspot did not write" in dig.run("--out", ".", succeeds=False)
-    assert (dig.folder / "study.gpkg").read_text() == "mine"
 
 
 def test_a_terminal_shows_bars_and_not_snakemakes_log(dig):

@@ -1,43 +1,65 @@
-# Records a log that does not exist yet. The log is not an output, so it is never deleted.
-# The other rules inherit this one's form. It has no `group`, as a rule with one is never local.
+# Records a log that does not exist yet. The output is only a receipt, so that no rerun can
+# delete the log.
 rule capture:
-    input:
-        STUDY.inputs,
     output:
-        "capture/{job}",
+        STUDY.path("capture/{job}"),
     log:
-        "logs/capture/{job}.log",
+        STUDY.path("logs/capture/{job}.log"),
+    localrule: True
     conda:
         STUDY.environment
-    threads: STUDY.threads
     resources:
-        mem_mb=STUDY.memory,
-        runtime=STUDY.runtime,
-        interpreter=STUDY.interpreter,
+        **STUDY.resources,
     params:
+        order=STUDY.order,
         settings=STUDY.settings,
-        code=STUDY.code,
     shell:
-        "{resources.interpreter:q} -P -m findspot.steps jobs/{wildcards.job}.json > {log:q} 2>&1"
+        "{resources.python:q} -P -m findspot.steps capture {params.order:q} > {log:q} 2>&1"
 
 
-# Reads or derives a data set. Rules whose short jobs may be grouped inherit from this one.
-use rule capture as ingest with:
+# Reads a data set from the user's `files`, or derives it from other data sets and boundaries.
+rule ingest:
+    input:
+        capture=ancient(STUDY.needs("capture")),
+        data=ancient(STUDY.needs("data")),
+        boundaries=ancient(STUDY.needs("boundaries")),
     output:
-        "ingest/{job}",
+        STUDY.path("ingest/{job}"),
     log:
-        "logs/ingest/{job}.log",
+        STUDY.path("logs/ingest/{job}.log"),
     group:
         STUDY.group
+    conda:
+        STUDY.environment
+    resources:
+        **STUDY.resources,
+    params:
+        order=STUDY.order,
+        files=STUDY.files,
+        settings=STUDY.settings,
+    shell:
+        "{resources.python:q} -P -m findspot.steps prepare {params.order:q} > {log:q} 2>&1"
 
 
-# Builds, repairs and measures a boundary.
-use rule ingest as boundary with:
+# Reads or builds a boundary, and repairs and measures it.
+rule boundary:
+    input:
+        capture=ancient(STUDY.needs("capture")),
+        data=ancient(STUDY.needs("data")),
+        boundaries=ancient(STUDY.needs("boundaries")),
     output:
-        "boundary/{job}",
+        STUDY.path("boundary/{job}"),
     log:
-        "logs/boundary/{job}.log",
-
-
-localrules:
-    capture,
+        STUDY.path("logs/boundary/{job}.log"),
+    group:
+        STUDY.group
+    conda:
+        STUDY.environment
+    resources:
+        **STUDY.resources,
+    params:
+        order=STUDY.order,
+        files=STUDY.files,
+        settings=STUDY.settings,
+    shell:
+        "{resources.python:q} -P -m findspot.steps prepare {params.order:q} > {log:q} 2>&1"

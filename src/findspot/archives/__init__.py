@@ -3,3 +3,4 @@
 FORMAT = 1
 FORMAT_TAG = "Findspot-Archive-Format"
 STUDY_TAG = "Findspot-Study"
+AGENT_TAG = "Bag-Software-Agent"

@@ -1,82 +1,187 @@
-"""Comparing archived results with those of a rerun."""
+"""Comparing archived results with those of a rerun: every file and table, both ways."""
 
 import filecmp
+import json
 import sqlite3
-from contextlib import closing
-from pathlib import Path
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-# They record versions and paths, which a faithful rerun may change.
-_NOT_COMPARED = ("findspot_provenance", "findspot_dictionary")
-# Another processor or library version may round the last digits differently.
-TOLERANCE = 1e-7
+from findspot.archives.likeness import read_csv, same_raster, same_table
+from findspot.core.checksums import read_only
+from findspot.core.errors import counted, listing
+
+# Their wording may change with the version, so they are compared only under the same one.
+_WORDS = ("findspot_notes", "findspot_dictionary", "layer_styles")
+_FIGURES = (".pdf", ".hpgl", ".svg", ".png", ".html")
+_MOST_NAMED = 30
 
 
-def differences(archived: Path, fresh: Path, name: str) -> tuple[list[str], list[str]]:
-    """The tables, listings and rasters that differ; and the figures whose bytes differ."""
-    numbers, figures = [], []
-    for old in sorted(archived.glob("*/*")):
-        path = old.relative_to(archived)
-        new = fresh / path
-        if old.stem in _NOT_COMPARED or (new.exists() and filecmp.cmp(old, new, shallow=False)):
-            continue
-        if new.exists() and path.parts[0] == "figures":
-            figures.append(path.as_posix())
-        elif not (new.exists() and old.suffix == ".csv" and _same_table(old, new)):
-            numbers.append(path.as_posix())
-    return numbers + _changed_rasters(archived / f"{name}.gpkg", fresh / f"{name}.gpkg"), figures
+@dataclass
+class Comparison:
+    """What a rerun showed. `unconfirmed` and `new` are for what another version may change."""
 
+    differing: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    extra: list[str] = field(default_factory=list)
+    unconfirmed: list[str] = field(default_factory=list)
+    new: list[str] = field(default_factory=list)
 
-def _close(old: np.ndarray, new: np.ndarray, tolerance: float) -> bool:
-    if old.shape != new.shape:
-        return False
-    known = old[np.isfinite(old)]
-    # Against the spread and not the size, or a northing could be out by half a metre.
-    slack = tolerance * (np.ptp(known) if len(known) else 0) + 1e-12
-    return bool(np.allclose(old, new, rtol=tolerance / 1000, atol=slack, equal_nan=True))
+    def faults(self) -> list[str]:
+        """A sentence for each way in which the archive is not what its study gives."""
+        kinds = {
+            "The rerun differs in": self.differing,
+            "The archive lacks": self.missing,
+            "The rerun does not give": self.extra,
+        }
+        return [f"{kind}: {listing(names, _MOST_NAMED)}." for kind, names in kinds.items() if names]
 
-
-def _same_table(archived: Path, fresh: Path) -> bool:
-    """A later findspot may add columns, so only the archived ones are compared."""
-    old, new = (pd.read_csv(path, low_memory=False) for path in (archived, fresh))
-    if len(old) != len(new) or not set(old) <= set(new):
-        return False
-    return all(_same_column(old[name], new[name]) for name in old if name != "samples")
-
-
-def _same_column(old: pd.Series, new: pd.Series) -> bool:
-    if old.dtype.kind in "if" and new.dtype.kind in "if":
-        return _close(old.to_numpy(float), new.to_numpy(float), TOLERANCE)
-    if old.name == "wkt" and not old.equals(new):
-        found = (
-            one.dropna().str.findall(r"-?\d[\d.e+-]*").explode().to_numpy(float)
-            for one in (old, new)
+    def verdict(self) -> str:
+        """What can be said of an archive with no faults."""
+        lines = [f"This version adds: {listing(self.new)}."] if self.new else []
+        if not self.unconfirmed:
+            return "\n".join([*lines, "The rerun gives the same results."])
+        lines.append(
+            f"Not confirmed, since other versions or processors may draw or word them differently "
+            f"({counted(len(self.unconfirmed), 'item')}): {listing(self.unconfirmed)}."
         )
-        before, after = found
-        return before.shape == after.shape and bool(
-            np.allclose(before, after, rtol=1e-10, atol=1e-6, equal_nan=True)
-        )
-    return old.equals(new)
+        return "\n".join([*lines, "The rerun gives the same results in its tables and rasters."])
 
 
-def _changed_rasters(archived: Path, fresh: Path) -> list[str]:
-    import rasterio
-
-    def read(path: Path, table: str) -> np.ndarray:
-        with rasterio.open(path, driver="GPKG", TABLE=table) as raster:
-            return raster.read(1, masked=True).astype(float).filled(np.nan)
-
-    query = "SELECT table_name FROM gpkg_contents WHERE data_type = '2d-gridded-coverage'"
+def compare(archived: Path, fresh: Path, name: str) -> Comparison:
+    """Compare two results folders."""
+    packages = archived / f"{name}.gpkg", fresh / f"{name}.gpkg"
     try:
-        with closing(sqlite3.connect(f"{archived.as_uri()}?immutable=1", uri=True)) as database:
-            tables = [name for (name,) in database.execute(query)]
-        # Rasters hold 32-bit numbers.
-        return [
-            f"raster {one}"
-            for one in tables
-            if not _close(read(archived, one), read(fresh, one), 1e-4)
-        ]
-    except (sqlite3.Error, rasterio.errors.RasterioError):
-        return [archived.name]
+        with read_only(packages[0]) as old, read_only(packages[1]) as new:
+            comparer = _Comparer(old, new)
+            comparer.tables(*packages)
+    except (sqlite3.Error, pd.errors.DatabaseError):
+        lacking = not packages[0].exists()
+        return Comparison(**{"missing" if lacking else "differing": [packages[0].name]})
+    comparer.files(archived, fresh, packages[0].name)
+    return comparer.found
+
+
+def _read(database: sqlite3.Connection, table: str) -> pd.DataFrame:
+    """As objects, so that a column with gaps keeps its whole numbers."""
+    quoted = table.replace('"', '""')
+    rows = database.execute(f'SELECT * FROM "{quoted}"')
+    return pd.DataFrame(rows.fetchall(), columns=[one[0] for one in rows.description], dtype=object)
+
+
+def _layers(database: sqlite3.Connection) -> dict[str, tuple[str, Any]]:
+    """Each table's kind and coordinate system. One that a GIS would not list counts too."""
+    plain = database.execute(
+        "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT GLOB 'gpkg*' "
+        "AND name NOT GLOB 'rtree_*' AND name NOT GLOB 'sqlite_*'"
+    )
+    layers: dict[str, tuple[str, Any]] = {name: ("unlisted", None) for (name,) in plain}
+    listed = database.execute(
+        "SELECT table_name, data_type, CASE WHEN upper(organization) = 'NONE' THEN definition "
+        "ELSE organization_coordsys_id END "
+        "FROM gpkg_contents LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"
+    )
+    return layers | {name: (kind, system) for name, kind, system in listed if name in layers}
+
+
+class _Comparer:
+    def __init__(self, old: sqlite3.Connection, new: sqlite3.Connection) -> None:
+        self.old, self.new, self.found = old, new, Comparison()
+        query = "SELECT name, value FROM findspot_provenance WHERE kind = 'version'"
+        before, after = (dict(one.execute(query)) for one in (old, new))
+        self.same_findspot = before.get("findspot") == after["findspot"]
+        # Figures must be the same bytes only if all that they were drawn from and with is.
+        self.is_exact = before == after
+        self.described = set(old.execute("SELECT table_name, column_name FROM findspot_dictionary"))
+
+    def tables(self, archived: Path, fresh: Path) -> None:
+        old, new = _layers(self.old), _layers(self.new)
+        for name in sorted({*old, *new}):
+            label = f"{name} in {archived.name}"
+            if name not in new:
+                self.found.extra.append(label)
+            elif name not in old:
+                self._absent(label, (name, "") in self.described)
+            elif old[name] != new[name]:
+                self.found.differing.append(label)
+            elif old[name][0] == "2d-gridded-coverage":
+                self.found.differing += [label] * (not same_raster(archived, fresh, name))
+            else:
+                self._table(label, name, _read(self.old, name), _read(self.new, name))
+
+    def _absent(self, label: str, was_there: bool) -> None:
+        (self.found.missing if was_there or self.same_findspot else self.found.new).append(label)
+
+    def _table(self, label: str, name: str, old: pd.DataFrame, new: pd.DataFrame) -> None:
+        if name == "findspot_provenance":
+            is_same = self._same_provenance(old, new)
+        else:
+            added = [one for one in new if one not in old and (name, one) not in self.described]
+            new = new if self.same_findspot else new.drop(columns=added)
+            is_same = same_table(old, new)
+            self.is_exact &= old.equals(new) or name in _WORDS or not is_same
+        if not is_same:
+            may_vary = name in _WORDS and not self.is_exact
+            (self.found.unconfirmed if may_vary else self.found.differing).append(label)
+
+    def _same_provenance(self, old: pd.DataFrame, new: pd.DataFrame) -> bool:
+        """The versions may differ, and a packed study names its files by their new places."""
+        try:
+            before, after = (_facts(one) for one in (old, new))
+        except (KeyError, ValueError, TypeError):
+            return False
+        return before == after if self.same_findspot else _within(before, after)
+
+    def files(self, archived: Path, fresh: Path, package: str) -> None:
+        old, new = _files(archived) - {package}, _files(fresh) - {package}
+        self.found.extra += sorted(old - new)
+        report = (archived / "report.html").read_bytes() if "report.html" in old else b""
+        stems = {Path(name).with_suffix("") for name in old} | {Path("report")}
+        for name in sorted(new - old):
+            path = Path(name)
+            is_named = f"{path.with_suffix('').as_posix()}.pdf".encode() in report
+            self._absent(name, is_named or path.with_suffix("") in stems or self._had(path))
+        changed = [name for name in sorted(old & new) if not _same_bytes(archived, fresh, name)]
+        # The tables come first, as they show whether the figures were drawn from the same numbers.
+        for name in sorted(changed, key=lambda name: not name.endswith(".csv")):
+            if name.endswith(".csv"):
+                self._table(
+                    name, Path(name).stem, read_csv(archived / name), read_csv(fresh / name)
+                )
+            elif name.endswith(_FIGURES) and not self.is_exact:
+                self.found.unconfirmed.append(name)
+            else:
+                self.found.differing.append(name)
+
+    def _had(self, path: Path) -> bool:
+        return path.suffix == ".csv" and (path.stem, "") in self.described
+
+
+def _same_bytes(archived: Path, fresh: Path, name: str) -> bool:
+    return filecmp.cmp(archived / name, fresh / name, shallow=False)
+
+
+def _files(folder: Path) -> set[str]:
+    names = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    return {name for name in names if not name.startswith(".findspot/")}
+
+
+def _facts(provenance: pd.DataFrame) -> dict[str, Any]:
+    def by_name(entry: dict[str, Any]) -> dict[str, Any]:
+        file = entry.get("file")
+        return entry | {"file": PureWindowsPath(file).name} if isinstance(file, str) else entry
+
+    return {
+        f"{kind} {name}": json.loads(value, object_hook=by_name) if kind == "study" else value
+        for kind, name, value in provenance[["kind", "name", "value"]].to_numpy()
+        if kind != "version"
+    }
+
+
+def _within(old: Any, new: Any) -> bool:
+    """Whether a later version's record says all that an earlier one's did."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(key in new and _within(value, new[key]) for key, value in old.items())
+    return bool(old == new)

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from findspot.archives import FORMAT, FORMAT_TAG, STUDY_TAG
+from findspot.archives import AGENT_TAG, FORMAT, FORMAT_TAG, STUDY_TAG
 from findspot.core.errors import FindspotError
 
 MOST_BYTES = 50_000_000_000
@@ -67,6 +67,7 @@ class Archive:
                 f"This findspot reads archive format {FORMAT}, not {tags[FORMAT_TAG]}. Upgrade it."
             )
         self.study = _composed(f"data/study/{tags[STUDY_TAG]}")
+        self.version = tags.get(AGENT_TAG, "").removeprefix("findspot ") or "of unknown version"
 
     def _text(self, name: str) -> str:
         if name not in self.files or self.files[name].file_size > _MOST_TAG_BYTES:
@@ -99,6 +100,11 @@ class Archive:
             elif self._checksum(member) != listed[name]:
                 faults.append(f"changed: {name}")
         return faults
+
+    def checksums(self, folder: str) -> dict[str, str]:
+        """The checksum of each file within a folder of the bag."""
+        files = self.files.items()
+        return {name: self._checksum(one) for name, one in files if name.startswith(f"{folder}/")}
 
     def _checksum(self, member: zipfile.ZipInfo) -> str:
         try:

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
+from findspot import __version__
 from findspot.cli.studies import Cores, Out
-from findspot.core.errors import FindspotError, counted, listing
+from findspot.core.errors import FindspotError
 
 
 def archive(
@@ -18,20 +19,25 @@ def archive(
 ) -> None:
     """Bring a study up to date, and pack it with its inputs and results."""
     from findspot.archives.packing import write_archive
-    from findspot.cli.running import plans_for, run_plans
-    from findspot.steps.launch import Options
-    from findspot.steps.locking import hold_lock
-    from findspot.steps.publish import Manifest
+    from findspot.archives.targets import check_target
+    from findspot.cli.running import plans_for, printable, run_plans
+    from findspot.outputs.ledger import Ledger
+    from findspot.running.launch import Options
+    from findspot.running.locking import hold_lock
 
     (plan,) = plans_for([study], out)
+    check_target(plan.study, Ledger.read(plan.out), to)
     if not run_plans([plan], Options(cores)):
         raise FindspotError("The study did not finish, so no archive was written.")
     lock = hold_lock(plan.out)
     try:
-        write_archive(plan.study, plan.out, Manifest.read(plan.work).files, to.absolute())
+        ledger = Ledger.read(plan.out)
+        if ledger.publication != plan.publish.id:
+            raise FindspotError(f"Another run has changed {plan.out}, so no archive was written.")
+        write_archive(plan.study, plan.study_checksum, ledger, to)
+        print(printable("\n".join([*ledger.take_notices(), f"Wrote {to}"])))
     finally:
         lock.release()
-    print(f"Wrote {to}")
 
 
 def verify(
@@ -55,28 +61,26 @@ def verify(
             with tempfile.TemporaryDirectory(prefix="findspot-") as scratch:
                 folder = Path(scratch).resolve()
                 packed.unpack(folder / "bag")
-                _rerun(folder / "bag" / packed.study, folder / "rerun", cores)
+                _rerun(folder / "bag" / packed.study, folder / "rerun", cores, packed.version)
 
 
-def _rerun(study: Path, out: Path, cores: int | None) -> None:
-    from findspot.archives.comparing import differences
+def _rerun(study: Path, out: Path, cores: int | None, version: str) -> None:
+    from findspot.archives.comparing import compare
     from findspot.cli.running import plans_for, printable
-    from findspot.steps.launch import Options, launch
+    from findspot.running.launch import Options, launch
 
     (plan,) = plans_for([study], out)
-    for path in plan.input_files:
+    for path in map(plan.study.locate, plan.study.files()):
         if not (path.resolve().is_relative_to(study.parent) and path.exists()):
             raise FindspotError(f"Its study reads {path.name!r}, which is not in the archive.")
+    advice = "The versions first used are in data/requirements.txt."
+    if version != __version__:
+        print(printable(f"It was made by findspot {version}, and this is {__version__}."))
+        advice = f"Upgrading (docs/upgrading.md) lists the results that were corrected. {advice}"
     print("Running the study again...", flush=True)
     if error := launch(plan, Options(cores), lambda _: None).error:
-        raise FindspotError(printable(f"The rerun failed.\n{error}"))
-    numbers, figures = differences(study.parents[1] / "results", out, plan.study.name)
-    advice = "The versions first used are in data/requirements.txt."
-    if numbers:
-        raise FindspotError(printable(f"The rerun differs in: {listing(numbers, 30)}. {advice}"))
-    if figures:
-        print(
-            f"{counted(len(figures), 'figure')} differ in their bytes, as they may under other "
-            "versions."
-        )
-    print("The rerun gives the same results.")
+        raise FindspotError(printable(f"The rerun failed.\n{error}\n{advice}"))
+    found = compare(study.parents[1] / "results", out, plan.study.name)
+    if faults := found.faults():
+        raise FindspotError(printable(" ".join([*faults, advice])))
+    print(printable(found.verdict()))

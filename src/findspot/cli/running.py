@@ -12,9 +12,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn
 
 from findspot.core.errors import FindspotError, counted, listing
-from findspot.steps.launch import Options, Outcome, launch
-from findspot.steps.plan import Plan
-from findspot.steps.status import read_statuses
+from findspot.running.launch import Options, Outcome, launch
+from findspot.running.plan import Plan
+from findspot.running.status import read_statuses
 from findspot.study.loading import load_study
 
 _MOST_WARNINGS_EACH = 6
@@ -43,10 +43,11 @@ def run_plans(plans: list[Plan], options: Options) -> bool:
         if not display.disable:
             display.stop()
     for plan, outcome in zip(plans, outcomes, strict=True):
+        lines = [*_warnings(outcome), *outcome.notices]
         if outcome.error:
-            print(printable(outcome.error), file=sys.stderr)
+            print(printable("\n".join([*lines, outcome.error])), file=sys.stderr)
         elif not options.query:
-            print(printable(_summary(plan, outcome)))
+            print(printable("\n".join([*lines, *_summary(plan, outcome)])))
     return not any(outcome.error for outcome in outcomes)
 
 
@@ -75,7 +76,7 @@ def _run_all(plans: list[Plan], options: Options, display: "_Display") -> list[O
         pool.shutdown(cancel_futures=True)
 
 
-def _summary(plan: Plan, outcome: Outcome) -> str:
+def _warnings(outcome: Outcome) -> list[str]:
     grouped: dict[str, list[str]] = {}
     for name, message in outcome.warnings:
         grouped.setdefault(name, []).append(message)
@@ -84,12 +85,17 @@ def _summary(plan: Plan, outcome: Outcome) -> str:
         lines += [f"  {name}: {message}" for message in messages[:_MOST_WARNINGS_EACH]]
         if len(messages) > _MOST_WARNINGS_EACH:
             rest = len(messages) - _MOST_WARNINGS_EACH
-            lines.append(f"  {name}: and {rest} more, in tables/findspot_notes.csv")
+            where = "" if outcome.error else ", in tables/findspot_notes.csv"
+            lines.append(f"  {name}: and {rest} more{where}")
+    return lines
+
+
+def _summary(plan: Plan, outcome: Outcome) -> list[str]:
     analysed = {job.name for job in outcome.ran if job.step == "analyse"}
     names = listing((name for name in plan.study.analyses if name in analysed), most=30)
     work = f"Ran {counted(len(outcome.ran), 'job')}{f' (analyses: {names})' if names else ''}."
-    lines.append(work if outcome.ran else "Nothing to be done: the results are up to date.")
-    return "\n".join([*lines, f"Results are in {plan.out}. Start with report.html."])
+    work = work if outcome.ran else "Nothing to be done: the results are up to date."
+    return [work, f"Results are in {plan.out}. Start with report.html."]
 
 
 def printable(text: str) -> str:

@@ -29,14 +29,14 @@ def run(
 ) -> None:
     """Run a study, or several. Only what has changed is run again."""
     from findspot.cli.running import plans_for, run_plans
-    from findspot.steps.launch import Options
+    from findspot.running.launch import Options
 
     extra = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
     paths = studies[: len(studies) - len(extra)]
     if not paths:
         raise FindspotError("Name the study file before `--`.")
     if slurm and find_spec("snakemake_executor_plugin_slurm") is None:
-        raise FindspotError("--slurm needs findspot's `slurm` extra: pip install '.[slurm]'")
+        raise FindspotError("--slurm needs findspot's `slurm` extra, on the cluster: pip install '.[slurm]'")
     if not run_plans(plans_for(paths, out), Options(cores, extra, verbose, slurm)):
         raise typer.Exit(1)
 

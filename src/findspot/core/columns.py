@@ -86,6 +86,15 @@ def classes(frame: pd.DataFrame, name: str) -> pd.Categorical:
     return pd.Categorical.from_codes(recoded[codes], pd.Index(names, dtype="str"))
 
 
+def check_class_count(column: str, count: int, most: int, purpose: str) -> None:
+    """Refuse a column of identifiers or measurements that was named as one of classes."""
+    if count > most:
+        raise MismatchError(
+            f"{column} has {count:,} different values, and the limit {purpose} is {most:,}. Name "
+            "another column, or group its values with `recode`."
+        )
+
+
 def with_classes(frame: pd.DataFrame, name: str) -> tuple[pd.DataFrame, pd.Categorical]:
     """The rows that have a label in a column, and those labels. Other rows are reported."""
     labels = classes(frame, name)

@@ -1,6 +1,5 @@
 """Writing files so that a reader never meets half of one."""
 
-import hashlib
 import os
 import shutil
 from collections.abc import Iterator
@@ -23,7 +22,7 @@ def replacing(target: Path) -> Iterator[Path]:
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         yield draft
-        if target.is_dir():
+        if target.is_dir() and draft.is_dir():
             shutil.rmtree(target)
         draft.replace(target)
     finally:
@@ -44,19 +43,13 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def checksum(path: Path) -> str:
-    """A file's SHA-256."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def with_sidecars(path: Path) -> list[Path]:
     """A file, and those beside it that are read with it."""
     endings = {
         ".shp": (".shx", ".dbf", ".prj", ".cpg"),
         ".adf": (".arl", ".acl"),
     }.get(path.suffix.lower())
-    if endings is None:
+    if endings is None or not path.parent.is_dir():
         return [path]
     beside = (one for one in path.parent.iterdir() if one.stem.casefold() == path.stem.casefold())
     return [path, *sorted(one for one in beside if one.suffix.lower() in endings)]

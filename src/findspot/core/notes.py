@@ -47,6 +47,12 @@ def collecting() -> Iterator[list[Note]]:
     token = _collector.set(notes)
     try:
         yield notes
+    except Exception as error:
+        # A warning often names the cause of the error that follows it.
+        for text in (f"Warning: {note}" for note in notes if note.level == "warning"):
+            if text not in getattr(error, "__notes__", []):
+                error.add_note(text)
+        raise
     finally:
         _collector.reset(token)
 

@@ -29,23 +29,30 @@ class Raster:
     crs: Any = None
 
     @classmethod
-    def over(cls, region: Region, cell: float | None) -> Raster:
-        """Zeros in the cells whose centres are in a region."""
+    def over(cls, region: Region, cell: float | None, is_setting: bool = True) -> Raster:
+        """Zeros in the cells whose centres are in a region. `cell` is the user's, by default."""
         west, south, east, north = region.outline.bounds
-        span = max(east - west, north - south)
+        span, was_set = max(east - west, north - south), bool(cell) and is_setting
         cell = cell or round_step(span / _CELLS_ACROSS)
         shape = np.maximum(np.ceil(np.array([north - south, east - west]) / cell - 1e-6), 1)
         advice = f"The boundary is {span:.4g} across: try `cell: {round_step(span / 200):g}`."
+        too_thin = (
+            f"The area is too thin or scattered to map: it is {span:.4g} across, but covers only "
+            f"{region.area:.4g}. Look for a position far from the rest"
+            + (", or set a small `cell`." if is_setting else ".")
+        )
         if shape.prod() > MOST_CELLS:
-            raise FindspotError(
+            too_many = (
                 f"`cell: {cell:g}` makes a raster of {shape.prod():,.0f} cells, and the limit is "
                 f"{MOST_CELLS:,}. {advice}"
             )
+            raise FindspotError(too_many if was_set else too_thin)
         raster = cls(np.zeros(shape.astype(int)), west, south + shape[0] * cell, cell, region.crs)
         shapely.prepare(region.outline)
         raster.values[~shapely.intersects_xy(region.outline, raster.x, raster.y[:, None])] = np.nan
         if np.isfinite(raster.values).sum() < 4:
-            raise FindspotError(f"`cell: {cell:g}` leaves under 4 cells in the boundary. {advice}")
+            too_few = f"`cell: {cell:g}` leaves under 4 cells in the boundary. {advice}"
+            raise FindspotError(too_few if was_set else too_thin)
         return raster
 
     @property

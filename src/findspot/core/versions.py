@@ -8,7 +8,7 @@ from importlib import metadata
 from findspot import __version__
 
 # These run a study, and have no bearing on its results.
-_BYSTANDERS = {"bagit", "filelock", "packaging", "pyserial", "rich", "snakemake", "typer"}
+_BYSTANDERS = {"bagit", "filelock", "packaging", "psutil", "pyserial", "rich", "snakemake", "typer"}
 
 
 @cache

@@ -8,7 +8,9 @@ from typing import Any
 
 import geopandas as gpd
 
-from findspot.core.columns import find_column, numbers
+import findspot
+from findspot.analysis import CHECKS, check_strata
+from findspot.core.columns import classes, find_column, numbers
 from findspot.core.errors import FindspotError, counted
 from findspot.core.notes import collecting
 from findspot.core.projection import aligned
@@ -101,6 +103,11 @@ class _Checker:
             before = len(self.problems)
             for key, work in _column_checks(data, settings):
                 self._attempt(("analyses", name, key), work)
+            if len(self.problems) == before:
+                self._attempt(
+                    ("analyses", name),
+                    partial(_check_rows, self.study.method_of(name), data, settings),
+                )
             if getattr(settings, "boundary", None) and len(self.problems) == before:
                 outline = self.entry("boundaries", settings.boundary)
                 work = partial(_check_boundary, self.study.method_of(name), data, outline, settings)
@@ -127,13 +134,22 @@ def _column_checks(
         yield "class", partial(check_labels, data, settings.class_, [settings.present])
 
 
+def _check_rows(method: str, data: gpd.GeoDataFrame, settings: Any) -> None:
+    rows = select(data, settings.where)
+    getattr(findspot, method)
+    if check := CHECKS[method]:
+        check(rows, settings)
+    if settings.by:
+        check_strata(classes(rows, settings.by), settings)
+
+
 def _check_boundary(
     method: str, data: gpd.GeoDataFrame, outline: gpd.GeoDataFrame, settings: Any
 ) -> None:
     region, rows = as_region(aligned(outline, data.crs)), select(data, settings.where)
     if getattr(settings, "dimensions", 2) == 3 and not region.has_heights:
         raise FindspotError("`dimensions: 3` needs a boundary with a `z_range`. Add one.")
-    if getattr(settings, "cell", None):
+    if hasattr(settings, "cell") and not getattr(settings, "at", None):
         Raster.over(region, settings.cell)
     if not METHODS[method].module.startswith("points."):
         clipped(valid_units(rows), region.outline)

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -195,12 +196,18 @@ def _yaml(value: Any) -> str:
 
 def _refuse_to_overwrite(*paths: Path) -> None:
     for path in paths:
-        if path.exists():
+        if os.path.lexists(path):
             raise FindspotError(
                 f"{path} already exists. Move it, or name another place with `--out`."
             )
 
 
 def _write(target: Path, text: str) -> None:
-    write_text(target.with_name(SCHEMA), schema_text())
-    write_text(target, f"# yaml-language-server: $schema={SCHEMA}\n{text}")
+    """Another version's schema, or one that was edited, is left as it is."""
+    schema = schema_text()
+    names = (SCHEMA.replace(".", f"-{number}.", 1) for number in count(2))
+    for path in map(target.with_name, chain([SCHEMA], names)):
+        if not os.path.lexists(path) or (path.is_file() and path.read_bytes() == schema.encode()):
+            break
+    write_text(path, schema)
+    write_text(target, f"# yaml-language-server: $schema={path.name}\n{text}")

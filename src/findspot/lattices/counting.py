@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from findspot.core.columns import classes
+from findspot.core.columns import check_class_count, classes
 from findspot.core.coordinates import point_coordinates, tolerance_of, with_geometry
 from findspot.core.errors import FindspotError, counted, naming_rows
 from findspot.core.notes import set_aside, warn
@@ -14,6 +14,10 @@ from findspot.core.projection import aligned
 from findspot.core.text import fold
 from findspot.regions.polygons import valid_polygons
 
+MOST_CLASSES = 1000
+MOST_COUNTS = 100_000_000
+# SQLite holds 2,000 columns, and analyses add their own.
+MOST_COLUMNS = 1950
 # A point on an edge is nudged each way in turn: east and north first. The slope is irrational so
 # that the nudge does not run along a diagonal edge.
 _NUDGES = np.array([(1, 0.618034), (1, -0.618034), (-1, 0.618034), (-1, -0.618034)])
@@ -41,6 +45,9 @@ def count_points(
     columns = {name: np.bincount(unit, minlength=len(lattice))}
     if by is not None:
         labels = classes(points, by)
+        room = MOST_COLUMNS - lattice.shape[1] - 1
+        most = min(room, MOST_COUNTS // len(lattice), MOST_CLASSES)
+        check_class_count(by, len(labels.categories), most, "for counting `by` it here")
         if (labels.codes < 0).any():
             rows = naming_rows(points.index[labels.codes < 0])
             warn(f"Points with no {by} count only in the total '{name}' ({rows}).")

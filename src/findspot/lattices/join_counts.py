@@ -11,14 +11,14 @@ from findspot.core.selection import find_label
 from findspot.core.significance import monte_carlo_p, normal_p, ratio, warn_if_unreachable
 from findspot.lattices import moments
 from findspot.lattices.graphs import by_order, weighted
-from findspot.lattices.lattice import Lattice, classified, units_of
+from findspot.lattices.lattice import Lattice, check_classes, classified, units_of
 from findspot.results import Part
 from findspot.study.lattices import JoinCounts
 
 _CAUTION = "p is a normal approximation, and rejects too often for a rare class. See p_permutation."
 
 
-@analysis()
+@analysis(check=check_classes)
 def join_counts(task: Task, settings: JoinCounts) -> Part:
     """Count the joins within and between classes at each order, and test them against chance.
 

@@ -11,14 +11,16 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from findspot.analysis import Task
-from findspot.core.columns import layer_of, row_labels, with_classes
+from findspot.core.columns import check_class_count, classes, layer_of, row_labels, with_classes
 from findspot.core.coordinates import spatial_order
-from findspot.core.errors import FindspotError, TooLittleDataError, counted, naming_rows
+from findspot.core.errors import TooLittleDataError, counted, naming_rows
 from findspot.core.notes import inform, set_aside, warn
 from findspot.lattices.graphs import first_order, needs_polygons
 from findspot.lattices.recoding import presence_of
 from findspot.regions.polygons import clipped, valid_units
 from findspot.study.lattices import Classified, Neighbours
+
+MOST_CLASSES = 100
 
 
 def units_of(task: Task, settings: Neighbours) -> gpd.GeoDataFrame:
@@ -41,9 +43,15 @@ def classified(
     if len(np.unique(codes)) < 2:
         found = f"every unit is '{names[codes[0]]}'" if len(codes) else "no unit has one"
         raise TooLittleDataError(f"This needs two or more classes, but in {column} {found}.")
-    if len(names) > 100:
-        raise FindspotError(f"{column} has {len(names):,} classes. Group them with `recode`.")
+    check_class_count(column or "", len(names), MOST_CLASSES, "for classes of units")
     return frame, codes, names
+
+
+def check_classes(data: gpd.GeoDataFrame, settings: Classified) -> None:
+    """Refuse too many classes before any work. Under `by`, each stratum is judged alone."""
+    if settings.class_ and not settings.by and not settings.boundary:
+        count = len(classes(data, settings.class_).categories)
+        check_class_count(settings.class_, count, MOST_CLASSES, "for classes of units")
 
 
 def with_presence(frame: gpd.GeoDataFrame, column: str) -> tuple[gpd.GeoDataFrame, pd.Categorical]:

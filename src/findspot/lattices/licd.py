@@ -15,7 +15,7 @@ from findspot.core.significance import false_discovery, normal_p, p_text, ratio,
 from findspot.lattices.configuration import Windows, upper_tails
 from findspot.lattices.graphs import by_order, first_order, needs_polygons, within_distance
 from findspot.lattices.join_counts import nonfree_joins, observed_joins
-from findspot.lattices.lattice import Lattice, classified, units_of
+from findspot.lattices.lattice import Lattice, check_classes, classified, units_of
 from findspot.results import Part
 from findspot.study.lattices import Licd
 
@@ -41,6 +41,7 @@ _TYPES = {
 
 
 def _check_present(data: gpd.GeoDataFrame, settings: Licd) -> None:
+    check_classes(data, settings)
     if settings.class_ and settings.present:
         check_labels(data, settings.class_, [settings.present])
 

@@ -107,6 +107,15 @@ def write_raster(path: Path, name: str, raster: Raster) -> None:
         target.write(values.astype(np.float32), 1)
 
 
+def declare_raster(database: sqlite3.Connection, name: str, kind: str, meaning: str) -> None:
+    """GDAL leaves out the value that marks an empty cell, and calls every band a height."""
+    database.execute(
+        "UPDATE gpkg_2d_gridded_coverage_ancillary SET data_null = ?, precision = NULL, "
+        "field_name = ?, quantity_definition = ? WHERE tile_matrix_set_name = ?",
+        (NO_DATA, kind, meaning, name),
+    )
+
+
 def add_descriptions(database: sqlite3.Connection, dictionary: pd.DataFrame) -> None:
     """Store the meaning of each table and column where a GIS looks for it."""
     database.executescript(_SCHEMA_EXTENSION)

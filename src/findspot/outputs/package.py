@@ -12,8 +12,8 @@ from findspot.core.files import write_text
 from findspot.core.notes import collecting
 from findspot.core.raster import Raster
 from findspot.outputs.contents import Contents, Item
-from findspot.outputs.dictionary import data_dictionary
-from findspot.outputs.geopackage import add_descriptions, write_raster, write_table
+from findspot.outputs.dictionary import data_dictionary, describe_table
+from findspot.outputs.geopackage import add_descriptions, declare_raster, write_raster, write_table
 from findspot.outputs.provenance import provenance_tables
 from findspot.outputs.styles import layer_styles
 from findspot.outputs.tables import storable, write_csv
@@ -44,6 +44,8 @@ def write_package(contents: Contents, folder: Path) -> None:
         with closing(sqlite3.connect(path)) as database, database:
             _check_rows(database, items)
             add_descriptions(database, dictionary)
+            for item in (item for item in items if isinstance(item.value, Raster)):
+                declare_raster(database, item.name, item.kind, describe_table(item))
         shutil.copyfile(path, folder / f"{contents.study['name']}.gpkg")
     for product in contents.of("analyses"):
         for ending, text in product.value.listings.items():

@@ -17,7 +17,7 @@ from findspot.core.raster import round_step
 from findspot.core.significance import monte_carlo_p, warn_if_unreachable
 from findspot.lattices.cells import grid
 from findspot.lattices.counting import locate
-from findspot.points.pattern import ALL, check_pattern, check_types, inside, of_types
+from findspot.points.pattern import ALL, check_pattern, check_type_count, inside, of_types
 from findspot.results import Part
 from findspot.study.points import Centrography
 
@@ -25,7 +25,7 @@ _QUADRATS = 25
 _CAUTION = "p rejects too often when a quadrat expects under 5 points. Use p_simulated."
 
 
-@analysis(check=check_types)
+@analysis(check=check_type_count)
 def centrography(task: Task, settings: Centrography) -> Part:
     """Say where points lie and how they spread, and test whether quadrats hold equal shares.
 

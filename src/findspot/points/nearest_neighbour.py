@@ -16,7 +16,15 @@ from findspot.core.significance import warn_if_unreachable
 from findspot.points.coefficient import Extent, coefficient, simulated_test
 from findspot.points.neig_listings import neig_listings
 from findspot.points.neighbours import link_layer, listed_neighbours
-from findspot.points.pattern import ALL, check_pattern, check_types, inside, is_among, of_types
+from findspot.points.pattern import (
+    ALL,
+    check_pattern,
+    check_type_count,
+    check_types,
+    inside,
+    is_among,
+    of_types,
+)
 from findspot.points.votes import neighbour_votes
 from findspot.results import Part
 from findspot.study.points import NearestNeighbour
@@ -48,7 +56,15 @@ class Comparison:
         return None if self.candidates is None else points[self.candidates]
 
 
-@analysis(check=check_types, listings=neig_listings)
+def _check(data: gpd.GeoDataFrame, settings: NearestNeighbour) -> None:
+    check_types(data, settings)
+    in_pairs = settings.groups == "types" and settings.neighbours == "between"
+    check_type_count(
+        _in_groups(data, settings), settings.model_copy(update={"groups": "all"}), in_pairs
+    )
+
+
+@analysis(check=_check, listings=neig_listings)
 def nearest_neighbour(task: Task, settings: NearestNeighbour) -> Part:
     """Compare the mean distance to the nearest neighbour with that of a random pattern.
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from findspot.core.columns import with_classes
+from findspot.core.columns import check_class_count, classes, with_classes
 from findspot.core.coordinates import distinct_sites, point_coordinates
 from findspot.core.errors import (
     EmptyBoundaryError,
@@ -20,6 +21,8 @@ from findspot.core.selection import check_labels, find_label
 from findspot.regions.region import Region
 
 ALL = "(all)"
+MOST_TYPES = 500
+MOST_PAIRED = 100
 
 
 def inside(frame: gpd.GeoDataFrame, region: Region | None, dimensions: int = 2) -> gpd.GeoDataFrame:
@@ -79,6 +82,18 @@ def check_types(data: gpd.GeoDataFrame, settings: Any) -> None:
     )
     if settings.type:
         check_labels(data, settings.type, [*settings.types, *grouped])
+
+
+def check_type_count(data: gpd.GeoDataFrame, settings: Any, in_pairs: bool = False) -> None:
+    """As `check_types`, for a method whose work grows with the square of the types."""
+    check_types(data, settings)
+    if settings.type:
+        frame = with_classes(data, settings.by)[0] if settings.by else data
+        chosen = of_types(frame, settings.type, settings.types)
+        strata = classes(chosen[0], settings.by).codes if settings.by else 0
+        count = pd.Series(chosen[1]).groupby(strata + 0 * chosen[1]).nunique().to_numpy()
+        limit = (MOST_PAIRED, "for testing each pair") if in_pairs else (MOST_TYPES, "for types")
+        check_class_count(settings.type, count.max(initial=0), *limit)
 
 
 def is_among(codes: np.ndarray, types: list[str], wanted: Iterable[str]) -> np.ndarray:

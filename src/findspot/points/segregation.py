@@ -18,7 +18,7 @@ from findspot.core.notes import warn
 from findspot.core.randomness import Stream
 from findspot.core.significance import holm, monte_carlo_p, ratio, warn_if_unreachable
 from findspot.points.kernels import deal
-from findspot.points.pattern import check_pattern, check_types, inside, of_types
+from findspot.points.pattern import check_pattern, check_type_count, inside, of_types
 from findspot.points.subdivisions import subdivide
 from findspot.points.votes import Votes, neighbour_votes
 from findspot.regions.region import Region
@@ -101,7 +101,11 @@ class _Test:
         return summary, neighbourhood, null
 
 
-@analysis(split=subdivide, check=check_types)
+def _check(data: gpd.GeoDataFrame, settings: Segregation) -> None:
+    check_type_count(data, settings, settings.pairwise)
+
+
+@analysis(split=subdivide, check=_check)
 def segregation(task: Task, settings: Segregation) -> Part:
     """Test whether the k-th neighbours of points tend to be of their own type.
 

@@ -8,7 +8,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -18,6 +18,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from findspot.core.checksums import as_saved
 from findspot.core.coordinates import with_geometry
 from findspot.core.errors import FindspotError, suggestion
 from findspot.core.files import with_sidecars
@@ -138,10 +139,11 @@ def _drawing_layer(frame: gpd.GeoDataFrame, wanted: str | None) -> gpd.GeoDataFr
 @contextmanager
 def _prepared(path: Path, layer: str | None) -> Iterator[tuple[str, str | None, bool]]:
     """A source that is safe to hand to GDAL, the layer in it, and whether its CRS is a guess."""
-    with tempfile.TemporaryDirectory(prefix="findspot-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="findspot-") as scratch, ExitStack() as copies:
         folder = Path(scratch)
         if path.suffix.lower() == ".zip":
             path, layer = _unpacked(path, layer, folder)
+        path = copies.enter_context(as_saved(path))
         suffix = path.suffix.lower()
         if suffix not in _STARTS:
             undeclared = _plain_geojson(path, folder / "layer.geojson")
@@ -211,7 +213,8 @@ def _unpacked(path: Path, layer: str | None, folder: Path) -> tuple[Path, str | 
         chosen = members[_choose(list(members), None if alone else layer)]
         for name in archive.namelist():
             member = PurePosixPath(name)
-            if member.with_suffix("") == chosen.with_suffix("") and member.suffix[1:].isalnum():
+            is_plain = re.fullmatch(r"\.[\w-]+", member.suffix)
+            if is_plain and member.with_suffix("") == chosen.with_suffix(""):
                 with (
                     archive.open(name) as source,
                     (folder / f"data{member.suffix.lower()}").open("wb") as copy,

@@ -1,1 +1,1 @@
-"""What the workflow rules call."""
+"""What the workflow's rules call, one file a step."""

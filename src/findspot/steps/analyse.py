@@ -7,8 +7,9 @@ from typing import Any
 import findspot
 from findspot.core import sharing
 from findspot.core.notes import collecting
-from findspot.steps.jobs import Order
-from findspot.steps.store import keep, load
+from findspot.outputs.contents import Product
+from findspot.running.jobs import Order
+from findspot.running.store import keep, load
 from findspot.study.methods import METHODS
 
 
@@ -38,7 +39,7 @@ def analyse(order: Order, target: Path) -> None:
     captions = {
         role: getattr(value, "attrs", {}).get("caption", "") for role, value in inputs.items()
     }
-    keep(order, target, result, result.notes, **captions)
+    keep(order, target, Product(order.section, order.name, result, result.notes, [], captions))
 
 
 def _fetch(inputs: dict[str, Any], section: str, names: str | list[str]) -> Any:

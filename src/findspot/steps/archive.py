@@ -3,13 +3,17 @@
 from pathlib import Path
 
 from findspot.archives.packing import write_archive
-from findspot.steps.jobs import Order
-from findspot.steps.publish import Manifest
+from findspot.outputs.ledger import Ledger
+from findspot.running.jobs import Order
 from findspot.study.loading import load_study
 
 
 def archive(order: Order, target: Path) -> None:
     """Write `<name>.zip` in the results folder. The output is a receipt."""
-    work, study = Path.cwd(), load_study(order.files[0])
-    write_archive(study, work.parent, Manifest.read(work).files, work.parent / f"{study.name}.zip")
+    study, ledger = load_study(order.context["study"]), Ledger.read(Path(order.context["out"]))
+    write_archive(
+        study, order.files[order.context["study"]], ledger, ledger.out / f"{order.name}.zip"
+    )
+    for notice in ledger.take_notices():
+        print(notice)
     target.touch()

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 from findspot.outputs.package import write_package
-from findspot.steps.jobs import Order
-from findspot.steps.store import contents_of
+from findspot.running.jobs import Order
+from findspot.running.store import contents_of
 
 
 def assemble(order: Order, target: Path) -> None:

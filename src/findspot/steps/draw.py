@@ -6,8 +6,8 @@ from pathlib import Path
 from findspot.core.notes import collecting
 from findspot.figures.drawing import figures_of, preview, save, styled
 from findspot.figures.page import Sheet
-from findspot.steps.jobs import Order
-from findspot.steps.store import load
+from findspot.running.jobs import Order
+from findspot.running.store import load
 from findspot.study.model import Figures
 
 

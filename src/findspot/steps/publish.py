@@ -1,125 +1,93 @@
 """The step that puts finished results in place, and clears away what they replace."""
 
-import filecmp
 import json
+import re
 import shutil
-import sqlite3
-from contextlib import ExitStack, closing, suppress
-from dataclasses import asdict, dataclass, field
+from contextlib import ExitStack
 from pathlib import Path
 
+from findspot.core.checksums import fingerprint
 from findspot.core.errors import FindspotError
-from findspot.core.files import remove, replacing, write_text
-from findspot.steps.jobs import Order
-from findspot.steps.plan import Plan
-
-MARKER = "INCOMPLETE.txt"
-PREVIOUS = "previous"
-_MANIFEST = "manifest.json"
-
-
-@dataclass(frozen=True)
-class Manifest:
-    """The files in a results folder that findspot wrote. It deletes no others."""
-
-    files: list[str] = field(default_factory=list)
-    previous: list[str] = field(default_factory=list)
-    warnings: list[list[str]] = field(default_factory=list)
-    complete: bool = False
-
-    @classmethod
-    def read(cls, work: Path) -> "Manifest":
-        """The manifest in a working folder, or an empty one."""
-        with suppress(OSError, ValueError, TypeError):
-            return cls(**json.loads((work / _MANIFEST).read_bytes()))
-        return cls()
-
-    def write(self, work: Path) -> None:
-        """Store it."""
-        write_text(work / _MANIFEST, json.dumps(asdict(self)))
-
-
-def is_published(plan: Plan) -> bool:
-    """Whether the results folder holds exactly what a plan would put there."""
-    files = [plan.out / name for name in Manifest.read(plan.work).files]
-    present = all(map(Path.exists, [plan.work / plan.publish.output, *files]))
-    return bool(files) and present and not (plan.out / MARKER).exists()
+from findspot.core.files import remove, replacing
+from findspot.outputs.claiming import check_inputs, inputs_among
+from findspot.outputs.ledger import MARKER, PREVIOUS, Ledger
+from findspot.running.jobs import Order
 
 
 def publish(order: Order, target: Path) -> None:
-    """Copy the files that changed, and rename them into place only when all are copied."""
-    work = Path.cwd()
-    out, old, complete = work.parent, Manifest.read(work), order.settings["complete"]
-    sources = _sources(order)
-    _check_targets(out, [name for name in sources if name not in old.files], order)
-    previous = old.previous
-    copies = dict(sources)
-    if old.complete and not complete:
-        kept = {f"{PREVIOUS}/{name}": out / name for name in old.files if (out / name).exists()}
-        copies, previous = copies | kept, list(kept)
+    """Put the results in the results folder. The output is a receipt."""
+    ledger, complete = Ledger.read(Path(order.context["out"])), order.settings["complete"]
+    inputs = [Path(path) for path in order.context["inputs"]]
+    results = _sources(order)
+    wanted = results if complete else results | _last_complete(ledger)
+    check_inputs(ledger.out, wanted, inputs)
     for receipt in target.parent.glob("[!.]*"):
         remove(receipt)
-    with ExitStack() as renames:
-        for name, source in copies.items():
-            if not (out / name).exists() or not filecmp.cmp(source, out / name, shallow=False):
-                shutil.copyfile(source, renames.enter_context(replacing(out / name)))
-                for journal in ("-wal", "-shm") if name.endswith(".gpkg") else ():
-                    renames.callback(remove, out / f"{name}{journal}")
-        # Should the run be killed among the renames, both sets of files are on record.
-        Manifest(sorted({*old.files, *sources}), previous).write(work)
-    _clear(out, {*old.files, *(previous if complete else ())} - set(sources), order)
-    Manifest(list(sources), [] if complete else previous, _warnings(order), complete).write(work)
+    staying = set(inputs_among(ledger.out, ledger.files, inputs))
+    _replace(ledger, wanted, staying if complete else staying | {MARKER})
+    ledger.current, ledger.publication, ledger.complete = list(results), order.id, complete
+    ledger.warnings = _warnings(order)
+    ledger.write()
+    print(*ledger.notices, sep="\n", end="\n" * bool(ledger.notices))
     if complete:
-        remove(out / MARKER)
-        _prune(work, {order.id, *order.settings["keep"]})
+        _prune(set(order.context["jobs"]))
     target.touch()
 
 
 def _sources(order: Order) -> dict[str, Path]:
     """Each file to publish, by its path within the results."""
-    sources: dict[str, Path] = {}
+    sources: dict[str, tuple[str, Path]] = {}
     for folder in map(Path, order.inputs.values()):
         for path in sorted(folder.rglob("*")):
             name = path.relative_to(folder).as_posix()
             if path.is_file() and not name.startswith("."):
-                if name.casefold() in map(str.casefold, sources):
+                if name.casefold() in sources:
                     raise FindspotError(f"Two analyses would both write {name}. Rename one.")
-                sources[name] = path
-    return sources
+                sources[name.casefold()] = name, path
+    return dict(sources.values())
 
 
-def _is_input(path: Path, order: Order) -> bool:
-    inputs = (Path(name) for name in order.settings["inputs"])
-    return path.exists() and any(one.exists() and one.samefile(path) for one in inputs)
+def _last_complete(ledger: Ledger) -> dict[str, Path]:
+    """What `previous` is to hold while the results are incomplete."""
+    if ledger.complete:
+        names = {f"{PREVIOUS}/{name}": name for name in ledger.current}
+    else:
+        names = {name: name for name in ledger.files if name.startswith(f"{PREVIOUS}/")}
+    return {new: ledger.out / old for new, old in names.items() if ledger.is_ours(old)}
 
 
-def _check_targets(out: Path, new: list[str], order: Order) -> None:
-    for name in new:
-        path = out / name
-        foreign = path.suffix == ".gpkg" and path.exists() and not _is_ours(path)
-        if foreign or _is_input(path, order):
-            raise FindspotError(
-                f"The results would overwrite {name}, which findspot did not write. "
-                "Choose another folder with `--out`, or another `name:` for the study."
-            )
+def _replace(ledger: Ledger, wanted: dict[str, Path], staying: set[str]) -> None:
+    """Copy the files that differ, and touch nothing until all are copied."""
+    prints = {name: fingerprint(source) for name, source in wanted.items()}
+    differing = [name for name in wanted if ledger.fingerprint(name) != prints[name]]
+    obsolete = [name for name in ledger.files if name not in wanted and name not in staying]
+    # Where case is ignored, an obsolete name can be that of a wanted file.
+    recased = {name.casefold() for name in obsolete}
+    differing += [name for name in wanted if name.casefold() in recased and name not in differing]
+    _remove_drafts(ledger, {*wanted, *ledger.files})
+    with ExitStack() as renames:
+        for name in differing:
+            shutil.copyfile(wanted[name], renames.enter_context(replacing(ledger.out / name)))
+        ours = {name.casefold() for name in [*differing, *obsolete] if ledger.is_ours(name)}
+        in_the_way = [name for name in [*differing, *obsolete] if ledger.exists(name)]
+        ledger.keep([name for name in in_the_way if name.casefold() not in ours])
+        # Should the run be killed among the renames, both versions of each file are on record.
+        ledger.files |= {name: [*ledger.files.get(name, []), prints[name]] for name in wanted}
+        ledger.publication, ledger.complete = "", False
+        ledger.write()
+        for name in [*obsolete, *(name for name in differing if name.endswith(".gpkg"))]:
+            ledger.delete(name, journals_only=name in wanted)
+    ledger.files = {name: known for name, known in ledger.files.items() if name in staying}
+    ledger.files |= {name: [value] for name, value in prints.items()}
 
 
-def _is_ours(geopackage: Path) -> bool:
-    address = f"{geopackage.as_uri()}?immutable=1"
-    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
-        return bool(database.execute("SELECT 1 FROM findspot_provenance").fetchone())
-    return False
-
-
-def _clear(out: Path, names: set[str], order: Order) -> None:
-    for path in (out / name for name in names):
-        if path.resolve().is_relative_to(out.resolve()) and not _is_input(path, order):
-            path.unlink(missing_ok=True)
-            for folder in path.relative_to(out).parents[:-1]:
-                with suppress(OSError):
-                    (out / folder).rmdir()
-    for draft in [*out.glob(".*.part"), *out.glob("[!.]*/.*.part")]:
-        remove(draft)
+def _remove_drafts(ledger: Ledger, names: set[str]) -> None:
+    """Those that a killed run left."""
+    for folder in {Path(name).parent for name in names}:
+        for path in (ledger.out / folder).glob(".*.part"):
+            match = re.fullmatch(r"\.(.+)\.\d+\.part", path.name)
+            if match and (folder / match[1]).as_posix() in names:
+                remove(path)
 
 
 def _warnings(order: Order) -> list[list[str]]:
@@ -127,8 +95,8 @@ def _warnings(order: Order) -> list[list[str]]:
     return [one for path in files if path.exists() for one in json.loads(path.read_bytes())]
 
 
-def _prune(work: Path, keep: set[str]) -> None:
+def _prune(keep: set[str]) -> None:
     """Delete the working files of jobs that the study no longer has."""
-    for path in [*work.glob("[!.]*/*-*"), *work.glob("logs/*/*-*")]:
+    for path in [*Path().glob("[!.]*/*-*"), *Path().glob("logs/*/*-*")]:
         if path.name.partition(".")[0] not in keep and path.parent.name != "status":
             remove(path)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from findspot.core.files import write_text
 from findspot.report.page import render_report
-from findspot.steps.jobs import Order
-from findspot.steps.store import contents_of
+from findspot.running.jobs import Order
+from findspot.running.store import contents_of
 
 
 def report(order: Order, target: Path) -> None:

@@ -136,6 +136,8 @@ class Analysis(Settings):
     """Keep only rows whose column has a value, one of a list, or lies in `{min, max}`."""
     by: str | None = None
     """Repeat the analysis for each value of this column."""
+    max_strata: Count | None = None
+    """The most values that `by` may have. By default 500, since more is usually a slip."""
     sweep: dict[str, list[Any]] = Field(default_factory=dict)
     """In a study file: settings to vary, each with a list of values, as in `{k: [5, 10]}`."""
     jobs: Annotated[int, Field(ge=1, le=500)] = 1

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from findspot.study.base import Analysis, OneOrMore, Section, Settings
 from findspot.study.messages import KeyPath
-from findspot.study.sources import Boundary, DataSet
+from findspot.study.sources import Boundary, DataSet, Source
 
 FORMAT = 1
 DEFAULT_SEED = 1
@@ -116,6 +116,11 @@ class Study:
             for section in sections
             for name, entry in getattr(self, section).items()
         }
+
+    def files(self) -> list[str]:
+        """Every file that the study names, as it is typed."""
+        sources: list[Source] = [*self.data.values(), *self.boundaries.values()]
+        return list(dict.fromkeys(file for one in sources for file in one.files().values()))
 
     def method_of(self, analysis: str) -> str:
         """The name of an analysis's method."""

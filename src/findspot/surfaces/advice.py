@@ -114,7 +114,7 @@ def _samples_near(tree: KDTree, places: np.ndarray) -> np.ndarray:
 
 def _next_pits(samples: Samples, model: Model, region: Region, count: int) -> gpd.GeoDataFrame:
     """Place each pit in turn where it most lowers the mean kriging variance over the region."""
-    grid = Raster.over(region, float(np.sqrt(region.area / _CANDIDATE_PITS)))
+    grid = Raster.over(region, float(np.sqrt(region.area / _CANDIDATE_PITS)), is_setting=False)
     places, tree = grid.centres(), build_tree(samples.points)
     used = _samples_near(tree, places) if tree.n > _MOST_SAMPLES else np.arange(tree.n)
     covariance = Kriger(samples.points[used], samples.values[used], model).error_covariance(places)

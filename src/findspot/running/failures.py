@@ -1,10 +1,12 @@
 """Finding the jobs that failed, and saying why."""
 
+import json
+from contextlib import suppress
 from dataclasses import dataclass
 
-from findspot.steps.jobs import Job
-from findspot.steps.plan import Plan
-from findspot.steps.status import read_statuses
+from findspot.running.jobs import Job
+from findspot.running.plan import Plan
+from findspot.running.status import WARNINGS, read_statuses
 
 _STOPPED = "The job was stopped before it finished. It may have run out of memory, time or disk."
 
@@ -28,6 +30,17 @@ def failures_of(plan: Plan) -> list[Failure]:
             failure = Failure(job, status.message or _STOPPED, mismatch)
             failures[job.section, job.name, failure.message] = failure
     return list(failures.values())
+
+
+def warnings_so_far(plan: Plan) -> list[list[str]]:
+    """The warnings of the jobs that finished or failed, each with the name of its entry."""
+    statuses, found = read_statuses(plan.work), []
+    for job in map(plan.job_for, plan.study.entries()):
+        texts = statuses[job.id].warnings if job.id in statuses else []
+        with suppress(OSError, ValueError):
+            texts = texts or json.loads((plan.work / WARNINGS / f"{job.id}.json").read_bytes())
+        found += [[job.name, text] for text in texts]
+    return found
 
 
 def describe(plan: Plan, failures: list[Failure]) -> str:

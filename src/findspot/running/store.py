@@ -1,22 +1,20 @@
 """Passing products from job to job. These files are a cache, and are never published."""
 
+import json
 import pickle
 from pathlib import Path
 from typing import Any
 
-from findspot.core.files import checksum
-from findspot.core.notes import Note
+from findspot.core.files import write_text
 from findspot.outputs.contents import Contents, Product
-from findspot.steps.jobs import Order
+from findspot.running.jobs import Order
+from findspot.running.status import WARNINGS
 
 
-def keep(order: Order, target: Path, value: Any, notes: list[Note], **captions: str) -> None:
-    """Store what a job made, with a record of the files that it read."""
-    files = [
-        {"file": path.name, "bytes": path.stat().st_size, "sha256": checksum(path)}
-        for path in map(Path, order.files)
-    ]
-    product = Product(order.section, order.name, value, notes, files, captions)
+def keep(order: Order, target: Path, product: Product) -> None:
+    """Store what a job made. Its warnings go apart too, for a run that fails later to show."""
+    warnings = [str(note) for note in product.notes if note.level == "warning"]
+    write_text(Path(WARNINGS, f"{order.id}.json"), json.dumps(warnings))
     with target.open("wb") as file:
         pickle.dump(product, file, protocol=5)
 

@@ -1,35 +1,46 @@
 """The jobs that a study needs. Planning opens no data, and imports nothing heavy."""
 
-import json
+import uuid
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
+from findspot.core.checksums import Checksums, checksum
 from findspot.core.files import with_sidecars
-from findspot.steps.jobs import Job, stamp
+from findspot.outputs.ledger import WORK_FOLDER
+from findspot.running.jobs import Job
 from findspot.study.base import RandomAnalysis, Section, Settings
 from findspot.study.methods import METHODS
 from findspot.study.model import Study
 from findspot.study.sources import Source
 
-WORK_FOLDER = ".findspot"
+# Stands for the checksum of a log that is still to be captured.
+UNRECORDED = "unrecorded-"
+CAPTURED = "captured"
 _NOT_IN_RESULTS = {"title", "caption", "scale", "jobs"}
 Key = tuple[Section, str]
 
 
 class Plan:
-    """A study's jobs.
+    """A study's jobs, for its files as they were when each job was first asked for."""
 
-    With `failures`, the plan leaves those analyses out of the results, and lists them.
-    """
-
-    def __init__(self, study: Study, out: Path, failures: list[dict[str, str]] | None = None):
+    def __init__(self, study: Study, out: Path) -> None:
         self.study, self.out, self.work = study, out, out / WORK_FOLDER
-        self.failures = failures or []
+        self.failures: list[dict[str, str]] = []
+        self.checksums = Checksums(self.work)
+        self.study_checksum = checksum(study.path)
         self._entries = study.entries()
         self._made: dict[Key, Job] = {}
+        self._seen: dict[Path, str] = {}
+
+    def without(self, failures: list[dict[str, str]]) -> "Plan":
+        """The same plan, with some analyses left out of the results and listed as failed."""
+        plan = Plan(self.study, self.out)
+        plan.failures, plan._made, plan.study_checksum = failures, self._made, self.study_checksum
+        return plan
 
     def job_for(self, key: Key) -> Job:
         """The job that makes a data set, a boundary or a result."""
@@ -49,16 +60,17 @@ class Plan:
         for (section, name), entry in self._entries.items():
             if isinstance(entry, Source) and entry.file and entry.capture:
                 log = self.study.locate(entry.file)
-                settings = {"log": str(log), "options": entry.capture.model_dump(mode="json")}
-                jobs.setdefault(log, Job("capture", "capture", section, name, settings))
+                settings = {"log": entry.file, "options": entry.capture.model_dump(mode="json")}
+                context = {"log": str(log), "stand_in": f"{UNRECORDED}{uuid.uuid4()}"}
+                job = Job("capture", "capture", section, name, settings, context=context)
+                jobs.setdefault(log, job)
         return jobs
 
     @cached_property
-    def input_files(self) -> list[Path]:
-        """Every file that the study reads."""
-        return list(
-            dict.fromkeys(path for key in self._entries for path in self.job_for(key).files)
-        )
+    def input_files(self) -> dict[Path, str]:
+        """Every file that the study reads, with its checksum."""
+        jobs = map(self.job_for, self._entries)
+        return {path: value for job in jobs for path, value in job.files.items()}
 
     @cached_property
     def publish(self) -> Job:
@@ -84,27 +96,21 @@ class Plan:
         package = Job("assemble", "assemble", "", study.name, settings, products)
         report = Job("report", "report", "", study.name, settings, products | drawings)
         needs = {"package": package, "report": report, **drawings}
-        settings = {
-            "complete": not self.failures,
-            "keep": [job.id for job in _with_needs(list(needs.values()))],
+        context = {
+            "out": str(self.out),
             "inputs": [str(path) for path in [study.path.absolute(), *self.input_files]],
         }
-        return Job("publish", "publish", "", study.name, settings, needs)
+        settings = {"complete": not self.failures}
+        return Job("publish", "publish", "", study.name, settings, needs, context=context)
 
     @cached_property
     def archive(self) -> Job:
         """The job that packs the results. It runs only when asked for."""
-        path = self.study.path.absolute()
-        return Job(
-            "pack",
-            "archive",
-            "",
-            self.study.name,
-            {},
-            {"results": self.publish},
-            (path,),
-            [stamp(path)],
-        )
+        study = self.study.path.absolute()
+        files = {study: self.study_checksum} | self.input_files
+        context = {"study": str(study), "out": str(self.out)}
+        needs = {"results": self.publish}
+        return Job("pack", "archive", "", self.study.name, {}, needs, files, context)
 
     def resolved(self) -> dict[str, Any]:
         """The study with every default filled in, and without this machine's paths."""
@@ -161,28 +167,34 @@ class Plan:
     ) -> Job:
         options.pop("capture", None)
         paths = {key: self.study.locate(file) for key, file in entry.files().items()}
-        files = tuple(one for path in paths.values() for one in with_sidecars(path))
+        files = {one: self._checksum(one) for path in paths.values() for one in with_sidecars(path)}
         header = self.study.header
         settings = {
             # The unit matters only to a file that is converted to it.
             "setting": {"crs": header.crs}
             | ({"units": header.units} if {"units", "z_units"} & set(options) else {}),
             "options": options,
-            "paths": {key: str(path) for key, path in paths.items()},
         }
         if paths.get("file") in self.captures:
             needs["capture"] = self.captures[paths["file"]]
         rule = "ingest" if section == "data" else "boundary"
-        return Job(rule, "prepare", section, name, settings, needs, files, self._stamps(files))
+        context = {key: str(path) for key, path in paths.items()}
+        return Job(rule, "prepare", section, name, settings, needs, files, context)
 
-    def _stamps(self, files: tuple[Path, ...]) -> list[list[int]]:
-        """A log that this workflow captured counts as unchanged from before it existed."""
-        stamps = []
-        for path in files:
-            receipt = self.work / self.captures[path].output if path in self.captures else None
-            same = receipt and receipt.exists() and json.loads(receipt.read_bytes()) == stamp(path)
-            stamps.append([] if same else stamp(path))
-        return stamps
+    def _checksum(self, path: Path) -> str:
+        if path not in self._seen:
+            self._seen[path] = self.checksums.of(path)
+            if path in self.captures:
+                self._seen[path] = self._as_captured(self.captures[path], self._seen[path])
+        return self._seen[path]
+
+    def _as_captured(self, job: Job, value: str) -> str:
+        """A log that the workflow captured goes by the name that it was planned under."""
+        if not value:
+            return job.context["stand_in"]
+        with suppress(OSError):
+            return (self.work / CAPTURED / value).read_text(encoding="ascii")
+        return value
 
     def _draw_job(self, name: str) -> Job:
         header, analysis = self.study.header, self.study.analyses[name]

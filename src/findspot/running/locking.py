@@ -5,7 +5,7 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, Timeout
 
 from findspot.core.errors import FindspotError
-from findspot.steps.plan import WORK_FOLDER
+from findspot.outputs.ledger import WORK_FOLDER
 
 
 def hold_lock(out: Path) -> BaseFileLock:

@@ -2,12 +2,13 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from findspot.core.files import write_text
 
 FOLDER = "status"
+WARNINGS = "warnings"
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Status:
     state: str
     message: str = ""
     mismatch: bool = False
+    warnings: list[str] = field(default_factory=list)
     done: int = 0
     total: int = 0
 

@@ -8,19 +8,25 @@ import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from findspot.core.errors import FindspotError
 from findspot.core.files import bundled, remove, write_text
 from findspot.core.parallel import thread_count
-from findspot.steps import status
-from findspot.steps.capture import ensure_log
-from findspot.steps.failures import Failure, describe, failures_of, missing_results
-from findspot.steps.jobs import Job
-from findspot.steps.locking import hold_lock
-from findspot.steps.plan import Plan
-from findspot.steps.publish import MARKER, PREVIOUS, Manifest, is_published
+from findspot.outputs.ledger import PREVIOUS, Ledger
+from findspot.running import slurm, status
+from findspot.running.failures import (
+    Failure,
+    describe,
+    failures_of,
+    missing_results,
+    warnings_so_far,
+)
+from findspot.running.jobs import Job
+from findspot.running.locking import hold_lock
+from findspot.running.plan import Plan
+from findspot.running.starting import begin, ensure_log, freeze, overtaken
 
 LOG = "snakemake.log"
 _LINES_OF_LOG = 12
@@ -55,56 +61,68 @@ class Options:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a run ended. `error` is empty if it succeeded."""
+    """How a run ended. `error` is empty if it succeeded. `notices` say what files were kept."""
 
     ran: list[Job]
     error: str = ""
     warnings: list[list[str]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
 
 
 def launch(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> Outcome:
     """Run what is out of date, calling `watch` now and then."""
     lock = hold_lock(plan.out)
     try:
-        remove(plan.work / status.FOLDER)
-        if not options.query:
-            # The capture rule has no keyboard, so the session is held here if it can be.
-            for log, job in plan.captures.items():
-                ensure_log(log, job.settings["options"], interactive=True)
-        succeeded = is_published(plan) and not options.arguments
-        if not succeeded:
-            remove(plan.work / LOG)
-            succeeded = _snakemake(plan, options, watch)
-        statuses = status.read_statuses(plan.work)
-        ran = [job for job in plan.jobs.values() if job.id in statuses]
-        if succeeded:
-            return Outcome(ran, warnings=Manifest.read(plan.work).warnings)
-        return Outcome(ran, _salvage(plan, options, watch))
+        outcome = _run(plan, options, watch)
+        return replace(outcome, notices=Ledger.read(plan.out).take_notices())
     except OSError as error:
         raise FindspotError(
-            f"Cannot write to {plan.out}: {error.strerror}. Earlier results are unchanged."
+            f"Cannot use {error.filename or plan.out}: {error.strerror}. Earlier results are "
+            "unchanged."
         ) from None
     finally:
         lock.release()
+
+
+def _run(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> Outcome:
+    # The capture rule has no keyboard, so the session is held here if it can be.
+    for log, job in {} if options.query else plan.captures.items():
+        ensure_log(log, job.settings["options"], interactive=True)
+    if options.slurm and not options.query:
+        slurm.check()
+    if begin(plan, not options.query) and not options.arguments:
+        return Outcome([], warnings=Ledger.read(plan.out).warnings)
+    remove(plan.work / LOG)
+    succeeded = _snakemake(plan, options, watch)
+    if options.query:
+        return Outcome([], "" if succeeded else "Snakemake stopped.")
+    statuses = status.read_statuses(plan.work)
+    ran = [job for job in plan.jobs.values() if job.id in statuses]
+    if succeeded:
+        return Outcome(ran, overtaken(plan), Ledger.read(plan.out).warnings)
+    return Outcome(ran, _salvage(plan, options, watch), warnings_so_far(plan))
 
 
 def _salvage(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> str:
     """Publish the analyses that did finish, unless the study does not fit its inputs."""
     failures = failures_of(plan)
     causes = describe(plan, failures) or _end_of_log(plan)
-    had_results = bool(Manifest.read(plan.work).files)
+    had_results = bool(Ledger.read(plan.out).current)
     state = "No results were written."
     if had_results:
         state = f"The results in {plan.out} are those of an earlier run, and are unchanged."
     if _can_publish(failures, had_results):
-        partial = Plan(plan.study, plan.out, missing_results(plan, failures))
+        partial = plan.without(missing_results(plan, failures))
+        remove(plan.work / partial.publish.output)
         if _snakemake(partial, options, watch):
             names = ", ".join(one["name"] for one in partial.failures)
             state = f"The results in {plan.out} are up to date, but lack: {names}."
-            if Manifest.read(plan.work).previous:
+            if late := overtaken(plan):
+                state = f"The results in {plan.out} lack: {names}. {late}"
+            if any(name.startswith(f"{PREVIOUS}/") for name in Ledger.read(plan.out).files):
                 state += f" The last complete results are kept in {plan.out / PREVIOUS}."
     with suppress(OSError):
-        write_text(plan.out / MARKER, f"{causes}\n{state}\n")
+        Ledger.read(plan.out).mark(f"{causes}\n{state}\n")
     return f"{causes}\n{state}"
 
 
@@ -121,13 +139,13 @@ def _end_of_log(plan: Plan) -> str:
 
 def _command(plan: Plan, options: Options) -> list[str]:
     config = plan.work / "run.json"
-    settings = {"study": str(plan.study.path.absolute()), "out": str(plan.out), "launched": True}
-    write_text(config, json.dumps(settings | {"failures": plan.failures}))
+    targets = {"results": plan.publish.output, "archive": plan.archive.output}
+    write_text(config, json.dumps({"out": str(plan.out), "launched": targets}))
     workflow = bundled("workflow", "workflow")
     profile = ("--workflow-profile", str(workflow / "profiles" / "slurm")) if options.slurm else ()
     cores = options.cores or (_CORES_PER_CLUSTER_JOB if options.slurm else thread_count())
     return [
-        *(sys.executable, "-P", "-m", "findspot.steps.engine"),
+        *(sys.executable, "-P", "-m", "findspot.running.engine", str(os.getpid())),
         *("--snakefile", str(workflow / "Snakefile"), "--configfile", str(config), *profile),
         *("--cores", str(cores), "--scheduler", "greedy"),
         *("--keep-going", "--rerun-incomplete", "--nolock"),
@@ -136,6 +154,10 @@ def _command(plan: Plan, options: Options) -> list[str]:
 
 
 def _snakemake(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> bool:
+    from findspot.running.engine import stop_all
+
+    freeze(plan)
+    cluster = slurm.environment_for(plan.work) if options.slurm else {}
     with (
         (plan.work / LOG).open("ab") as log,
         tempfile.TemporaryDirectory(prefix="findspot-") as private,
@@ -143,12 +165,13 @@ def _snakemake(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> b
         output = None if options.verbose or options.query else log
         # Elsewhere a fork is not safe, and on a cluster each job must stay in its allocation.
         served = sys.platform == "linux" and options.is_local and not options.query
+        server = {"FINDSPOT_SERVER": str(Path(private, "jobs")) if served else ""}
         process = subprocess.Popen(
             _command(plan, options),
-            stdin=subprocess.PIPE,
+            stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
-            env=os.environ | {"FINDSPOT_SERVER": str(Path(private, "jobs")) if served else ""},
+            env=os.environ | server | cluster,
             start_new_session=True,
         )
         try:
@@ -157,19 +180,17 @@ def _snakemake(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> b
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(0.2)
         except KeyboardInterrupt:
-            # Snakemake is given the chance to cancel its jobs on a cluster.
-            _signal_all(process, "SIGINT")
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(20)
+            _interrupt(process)
             raise
         finally:
-            _signal_all(process, "SIGKILL")
-            process.communicate()
+            stop_all(process.pid)
+            process.wait()
     return process.returncode == 0
 
 
-def _signal_all(process: subprocess.Popen[bytes], name: str) -> None:
-    """Reach Snakemake's jobs too. On Windows, closing its input stops it."""
-    if sys.platform != "win32":
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, getattr(signal, name))
+def _interrupt(process: subprocess.Popen[bytes]) -> None:
+    """Let Snakemake cancel its jobs on a cluster. On Windows, Ctrl-C has reached it already."""
+    with suppress(ProcessLookupError, PermissionError, subprocess.TimeoutExpired):
+        if sys.platform != "win32":
+            os.killpg(process.pid, signal.SIGINT)
+        process.wait(20)

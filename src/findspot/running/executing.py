@@ -1,6 +1,5 @@
 """Running one job, and recording how it ended."""
 
-import json
 import os
 import sys
 import time
@@ -12,8 +11,8 @@ from pathlib import Path
 from findspot.core import progress
 from findspot.core.errors import FindspotError, MismatchError
 from findspot.core.files import replacing
-from findspot.steps.jobs import Order
-from findspot.steps.status import Status
+from findspot.running.jobs import Order
+from findspot.running.status import Status
 
 _SECONDS_BETWEEN_REPORTS = 0.5
 
@@ -25,21 +24,23 @@ def limit_libraries() -> None:
     os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 
 
-def run_job(instructions: str) -> int:
-    """Run the step that a job's file names, and return an exit code."""
+def run_job(name: str, instructions: str) -> int:
+    """Run a step on the order in a file, within its working folder. Returns an exit code."""
     limit_libraries()
-    order = Order(**json.loads(Path(instructions).read_bytes()))
+    order = Order.read(Path(instructions))
+    os.chdir(Path(instructions).absolute().parents[1])
     Status(order.id, "running").write()
     progress.listener.set(_reporter(order.id))
     try:
-        step = getattr(import_module(f"findspot.steps.{order.step}"), order.step)
+        step = getattr(import_module(f"findspot.steps.{name}"), name)
         with replacing(Path(order.output)) as draft:
             step(order, draft)
     except Exception as error:
         traceback.print_exc()
         message = _explain(error)
         print(message, file=sys.stderr)
-        Status(order.id, "failed", message, isinstance(error, MismatchError)).write()
+        warnings = [note.removeprefix("Warning: ") for note in getattr(error, "__notes__", [])]
+        Status(order.id, "failed", message, isinstance(error, MismatchError), warnings).write()
         return 1
     Status(order.id, "done").write()
     return 0

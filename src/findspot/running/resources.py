@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from findspot.steps.jobs import Job
+from findspot.running.jobs import Job
 
 _MOST_THREADS = 8
 _BYTES_PER_THREAD = 500_000

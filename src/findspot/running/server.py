@@ -13,7 +13,7 @@ import threading
 from contextlib import suppress
 from importlib import import_module
 
-from findspot.steps.running import limit_libraries, run_job
+from findspot.running.executing import limit_libraries, run_job
 
 _PRELOADED = ("prepare", "analyse", "draw", "assemble", "report")
 
@@ -58,7 +58,7 @@ def _run(connection: socket.socket) -> None:
         os.chdir(request["folder"])
         os.environ["OMP_NUM_THREADS"] = request["threads"]
         threading.Thread(target=_stop_with, args=(connection,), daemon=True).start()
-        code = run_job(request["instructions"])
+        code = run_job(*request["arguments"])
         sys.stdout.flush()
         sys.stderr.flush()
         connection.sendall(bytes([code]))

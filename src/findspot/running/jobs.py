@@ -5,18 +5,18 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from findspot.core.files import PACKAGE
+from findspot.core.files import PACKAGE, write_text
 from findspot.core.versions import package_versions
 
 # The code that only some steps run. A change to any other code reruns every job.
 _SPECIAL_CODE = {
     "figures": ("draw", "report"),
-    "outputs": ("assemble", "report", "archive"),
+    "outputs": ("assemble", "report", "publish", "archive"),
     "report": ("report",),
     "archives": ("archive",),
     "cli": (),
@@ -31,8 +31,9 @@ _SPECIAL_CODE = {
 class Job:
     """One run of a step.
 
-    Its output is named by a digest of all that it depends on. So an output that exists is
-    current, even after a crash has cost Snakemake its own records.
+    Its output is named by a digest of all that it depends on, with each of the user's `files`
+    known by its checksum. So an output that exists is current, whatever its date and wherever
+    the study is moved. `context` holds what cannot change the output, such as where files are.
     """
 
     rule: str
@@ -41,8 +42,8 @@ class Job:
     name: str
     settings: dict[str, Any]
     needs: dict[str, Job] = field(default_factory=dict)
-    files: tuple[Path, ...] = ()
-    stamps: list[list[int]] = field(default_factory=list)
+    files: dict[Path, str] = field(default_factory=dict)
+    context: dict[str, Any] = field(default_factory=dict)
 
     @property
     def code(self) -> str:
@@ -52,7 +53,7 @@ class Job:
     @cached_property
     def id(self) -> str:
         """A name that is safe as a wildcard and in a command."""
-        files = [[str(path) for path in self.files], self.stamps]
+        files = [[path.name, checksum] for path, checksum in self.files.items()]
         needs = {role: job.id for role, job in self.needs.items()}
         key = _digest([self.step, self.name, self.settings, self.code, needs, files])
         return f"{re.sub(r'[^A-Za-z0-9]+', '_', self.name)[:40]}-{key}"
@@ -67,40 +68,32 @@ class Job:
         """Where the job's own messages go."""
         return f"logs/{self.output}.log"
 
-    @property
-    def instructions(self) -> str:
-        """The file that tells the job what to do, which keeps users' text out of its command."""
-        return f"jobs/{self.id}.json"
-
-    def order(self) -> Order:
-        """What the job is told."""
-        inputs = {role: job.output for role, job in self.needs.items()}
-        files = [str(path) for path in self.files]
-        return Order(
-            self.id, self.step, self.section, self.name, self.settings, inputs, files, self.output
-        )
-
 
 @dataclass(frozen=True)
 class Order:
-    """A job as its own process sees it."""
+    """A job as it is frozen when a run starts. Its file keeps users' text out of its command."""
 
     id: str
-    step: str
     section: str
     name: str
     settings: dict[str, Any]
     inputs: dict[str, str]
-    files: list[str]
+    files: dict[str, str]
+    context: dict[str, Any]
     output: str
+    threads: int
+    megabytes: int
+    minutes: int
+    group: str | None
 
+    @classmethod
+    def read(cls, path: Path) -> Order:
+        """An order from its file."""
+        return cls(**json.loads(path.read_bytes()))
 
-def stamp(path: Path) -> list[int]:
-    """What shows that a file has changed, without reading it."""
-    if not path.exists():
-        return []
-    status = path.stat()
-    return [status.st_size, status.st_mtime_ns]
+    def write(self, work: Path) -> None:
+        """Store it in a working folder."""
+        write_text(work / "jobs" / f"{self.id}.json", json.dumps(asdict(self)))
 
 
 def _digest(value: Any) -> str:

@@ -1,0 +1,118 @@
+"""Whether two tables or rasters are the same, allowing for the last digits."""
+
+import re
+import struct
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from findspot.outputs.geopackage import NO_DATA
+
+# Another processor or library version may round the last digits differently.
+TOLERANCE = 1e-7
+# Rasters hold 32-bit numbers, which have about seven digits.
+_RASTER_TOLERANCE = 1e-6
+_NUMBER = re.compile(r"-?(?:\d+(?:\.\d+)?(?:e[-+]?\d+)?|inf)")
+_WELL_KNOWN_TEXT = re.compile(r"(MULTI)?(POINT|LINESTRING|POLYGON)( Z)? \(")
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """A table as the text that it is, so that 007 is not 7. An unreadable one has no columns."""
+    try:
+        table = pd.read_csv(path, dtype=object, keep_default_na=False, skip_blank_lines=False)
+    except ValueError:
+        return pd.DataFrame()
+    return table.where(table != "", None)
+
+
+def same_table(old: pd.DataFrame, new: pd.DataFrame) -> bool:
+    """The same columns and rows. Text and whole numbers must be equal."""
+    if len(old) != len(new) or list(old) != list(new):
+        return False
+    # An interpolator's `samples` is a digest of numbers, and changes with their last digits.
+    digests = ["samples"] if "interpolator" in old else []
+    return all(_same_column(old[name], new[name]) for name in old if name not in digests)
+
+
+def _same_column(old: pd.Series, new: pd.Series) -> bool:
+    known = old.notna().to_numpy()
+    if (known != new.notna().to_numpy()).any():
+        return False
+    before, after = old.to_numpy()[known], new.to_numpy()[known]
+    differing = before != after
+    if not differing.any():
+        return True
+    pairs = before[differing], after[differing]
+    if all(map(_is_shape, np.concatenate(pairs))):
+        return _same_shapes(*pairs)
+    if not all(map(_is_fraction, np.concatenate([before, after]))):
+        return False
+    return _close(before.astype(float), after.astype(float), TOLERANCE)
+
+
+def _is_fraction(value: object) -> bool:
+    if isinstance(value, str):
+        return bool(_NUMBER.fullmatch(value)) and not value.lstrip("-").isdecimal()
+    return isinstance(value, float)
+
+
+def _is_shape(value: object) -> bool:
+    if isinstance(value, bytes):
+        return value.startswith(b"GP")
+    return isinstance(value, str) and bool(_WELL_KNOWN_TEXT.match(value))
+
+
+def _shape(value: str | bytes) -> shapely.Geometry:
+    if isinstance(value, str):
+        return shapely.from_wkt(value)
+    (flags,) = struct.unpack_from("B", value, 3)
+    return shapely.from_wkb(value[8 + _ENVELOPE_BYTES[flags >> 1 & 7] :])
+
+
+def _same_shapes(old: np.ndarray, new: np.ndarray) -> bool:
+    try:
+        before, after = (np.array([_shape(value) for value in one]) for one in (old, new))
+    except (shapely.errors.GEOSException, struct.error, IndexError):
+        return False
+    if not shapely.equals_exact(before, after, 1e-6).all():
+        return False
+    old_z, new_z = (shapely.get_coordinates(one, include_z=True)[:, 2] for one in (before, after))
+    return bool(np.allclose(old_z, new_z, rtol=0, atol=1e-6, equal_nan=True))
+
+
+def _close(old: np.ndarray, new: np.ndarray, tolerance: float) -> bool:
+    known = np.isfinite(old)
+    if not np.array_equal(old[~known], new[~known], equal_nan=True):
+        return False
+    old, new = old[known], new[known]
+    if not len(old):
+        return True
+    # No more than the spread, or a northing could be out by half a metre. No more than a usual
+    # value, or one vast number would hide a change in all the rest.
+    scale = np.minimum(np.ptp(old) or 1e3, np.maximum(np.abs(old), np.median(np.abs(old))))
+    slack = tolerance * scale + 1e-12 * (1 + np.abs(old))
+    return bool((np.abs(old - new) <= slack).all())
+
+
+def same_raster(archived: Path, fresh: Path, table: str) -> bool:
+    """The same cells in the same place."""
+    import rasterio
+
+    def read(path: Path) -> tuple[np.ndarray, np.ndarray]:
+        with rasterio.open(path, driver="GPKG", TABLE=table) as raster:
+            values = raster.read(1, masked=True).astype(float).filled(np.nan)
+            # 0.1.0 did not declare the value that marks an empty cell.
+            return np.where(values > NO_DATA, values, np.nan), np.array(raster.bounds)
+
+    try:
+        (before, old_place), (after, new_place) = read(archived), read(fresh)
+    except rasterio.errors.RasterioError:
+        return False
+    if before.shape != after.shape or not np.allclose(old_place, new_place, rtol=0, atol=1e-6):
+        return False
+    # A value may round to the next 32-bit number, however small the spread.
+    is_next = np.abs(before - after) <= np.abs(np.spacing(before.astype(np.float32)))
+    return _close(before.ravel(), np.where(is_next, before, after).ravel(), _RASTER_TOLERANCE)

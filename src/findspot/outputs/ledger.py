@@ -1,0 +1,129 @@
+"""The record of which files in a results folder findspot wrote, and for which study.
+
+Whatever replaces or deletes a file there asks `is_ours` first. A file that is not is kept.
+"""
+
+import json
+import os
+import shutil
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+
+from findspot.core.checksums import JOURNALS, Checksums, fingerprint
+from findspot.core.errors import FindspotError, listing
+from findspot.core.files import replacing, write_text
+
+WORK_FOLDER = ".findspot"
+MARKER = "INCOMPLETE.txt"
+PREVIOUS = "previous"
+FORMAT = 1
+_KEPT = "kept"
+
+
+@dataclass
+class Ledger:
+    """A results folder's record.
+
+    `files` gives, for each file written, the fingerprints that it may have: two while it is
+    being replaced, and none if nothing vouches for it. `current` names the results of the job
+    `publication`. `owner` is the study file, from the folder and from the root.
+    """
+
+    out: Path
+    owner: list[str] = field(default_factory=list)
+    files: dict[str, list[str]] = field(default_factory=dict)
+    current: list[str] = field(default_factory=list)
+    publication: str = ""
+    complete: bool = False
+    warnings: list[list[str]] = field(default_factory=list)
+    archives: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, out: Path) -> "Ledger":
+        """The folder's record, or an empty one."""
+        with suppress(OSError, ValueError, TypeError, KeyError):
+            record = dict(json.loads((out / WORK_FOLDER / "ledger.json").read_bytes()))
+            if record.pop("format") == FORMAT:
+                return cls(out, **record)
+        return cls(out)
+
+    def write(self) -> None:
+        """Store it."""
+        record = {key: value for key, value in asdict(self).items() if key != "out"}
+        write_text(self.out / WORK_FOLDER / "ledger.json", json.dumps({"format": FORMAT} | record))
+        self.checksums.save()
+
+    @cached_property
+    def checksums(self) -> Checksums:
+        """The folder's cache."""
+        return Checksums(self.out / WORK_FOLDER)
+
+    def exists(self, name: str) -> bool:
+        """Whether anything has this name, even a broken link."""
+        return os.path.lexists(self.out / name)
+
+    def fingerprint(self, name: str) -> str:
+        """That of the plain file with this name, or nothing if there is none."""
+        path = self.out / name
+        return "" if path.is_symlink() else self.checksums.of(path, fingerprint)
+
+    def is_ours(self, name: str) -> bool:
+        """Whether findspot wrote this file for the study, and nobody has changed it since."""
+        return self.fingerprint(name) in self.files.get(name, [])
+
+    def keep(self, names: list[str]) -> None:
+        """Move files that are not ours to a new folder, and say so."""
+        if not names:
+            return
+        numbered = (f"{_KEPT}/{number}" for number in count(1))
+        folder = self.out / next(name for name in numbered if not self.exists(name))
+        self.notices.append(
+            f"Kept in {folder}, since they were changed or were not this study's: {listing(names)}."
+        )
+        # On record first, so that a run killed now leaves the next one to say it.
+        self.write()
+        for name in names:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            for part in filter(self.exists, _with_journals(name)):
+                shutil.move(self.out / part, folder / part)
+
+    def take_notices(self) -> list[str]:
+        """What the user has not yet been told."""
+        notices, self.notices = self.notices, []
+        if notices:
+            with suppress(OSError):
+                self.write()
+        return notices
+
+    def mark(self, text: str) -> None:
+        """Say in the folder that its results may be out of date."""
+        if self.exists(MARKER) and not self.is_ours(MARKER):
+            self.keep([MARKER])
+        with replacing(self.out / MARKER) as draft:
+            draft.write_bytes(text.encode())
+            self.files[MARKER] = [*self.files.get(MARKER, [])[-1:], fingerprint(draft)]
+            self.write()
+
+    def delete(self, name: str, journals_only: bool = False) -> None:
+        """Delete a file of ours, with its journals and any folders that it leaves empty."""
+        for part in _with_journals(name)[journals_only:]:
+            (self.out / part).unlink(missing_ok=True)
+        for folder in Path(name).parents[:-1]:
+            with suppress(OSError):
+                (self.out / folder).rmdir()
+
+    def check_names(self) -> None:
+        """A record that was edited or damaged must not reach outside its folder."""
+        for name in self.files:
+            if Path(name).anchor or ".." in Path(name).parts:
+                raise FindspotError(f"{self.out / WORK_FOLDER} is damaged. Delete that folder.")
+
+
+def _with_journals(name: str) -> list[str]:
+    """A journal left beside a new GeoPackage would be replayed into it."""
+    endings = (*JOURNALS, "-shm") if name.endswith(".gpkg") else ()
+    return [name, *(name + ending for ending in endings)]

@@ -1,0 +1,63 @@
+"""Snakemake, in a process that does not outlive the command that started it."""
+
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from contextlib import suppress
+
+import psutil
+
+_SECONDS_BETWEEN_LOOKS = 0.05
+
+
+def stop_all(pid: int) -> None:
+    """Kill a process that leads its own session, with all that it started."""
+    with suppress(psutil.Error, ProcessLookupError, PermissionError):
+        if sys.platform != "win32":
+            os.killpg(pid, signal.SIGKILL)
+        else:
+            leader = psutil.Process(pid)
+            for process in [*leader.children(recursive=True), leader]:
+                with suppress(psutil.Error):
+                    process.kill()
+
+
+def _stop_with(parent: int) -> None:
+    """The parent holds the folder's lock.
+
+    It is polled: on Windows, a thread that waits on a pipe blocks the import of numpy.
+    """
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+    stop_all(os.getpid())
+    os._exit(1)
+
+
+def _start_server(address: str) -> None:
+    with socket.socket(socket.AF_UNIX) as listener:
+        try:
+            listener.bind(address)
+        except OSError:
+            return
+        listener.listen(1024)
+        if os.fork() == 0:
+            from findspot.running.server import serve
+
+            try:
+                serve(listener)
+            finally:
+                os._exit(0)
+
+
+if __name__ == "__main__":
+    if address := os.environ.get("FINDSPOT_SERVER"):
+        _start_server(address)
+    threading.Thread(target=_stop_with, args=[int(sys.argv.pop(1))], daemon=True).start()
+    from snakemake.cli import main
+
+    main(sys.argv[1:])
