@@ -143,7 +143,8 @@ class Kriger:
             "variogram_function": lambda _, distance: self._unit_model.at_reduced(distance),
         }
         # PyKrige's constructors compute diagnostics at a cost of up to n**4. They are run on a
-        # stand-in triangle, and the real samples are put in its place.
+        # stand-in triangle, and the real samples are put in its place. PyKrige has no public way to
+        # do that, so pyproject.toml admits only the releases that the tests have passed with.
         stand_in = np.array([[0.0, 1, 0], [0, 0, 1], [0, 1, 3]])
         if self.drift:
             solver = UniversalKriging(*stand_in, drift_terms=["regional_linear"], **options)
