@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint benchmark calibrate docs pins
+.PHONY: run test lint benchmark calibrate docs pins wheels
 
 run: .venv/installed
 	$(BIN)/findspot run config/config.yaml
@@ -32,8 +32,21 @@ pins:
 	uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --output-file constraints.txt $(ARGS)
 
+# Needs uv. Checks that the pins install without a compiler wherever the README offers them.
+# A Mac is followed by its oldest macOS. The packages built from source are pure Python.
+PYTHONS := 3.11 3.12 3.13
+SYSTEMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-pc-windows-msvc \
+	aarch64-apple-darwin:14.0 x86_64-apple-darwin:12.0
+wheels:
+	@for system in $(SYSTEMS); do for python in $(PYTHONS); do \
+		echo "$$system, Python $$python"; \
+		MACOSX_DEPLOYMENT_TARGET=$${system#*:} uv pip compile --quiet pyproject.toml --all-extras \
+			-c constraints.txt --python-platform $${system%:*} --python-version $$python \
+			--only-binary :all: --no-binary bagit,connection-pool,odfpy > /dev/null || exit 1; \
+	done; done
+
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("findspot needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("findspot needs Python 3.11, 3.12 or 3.13. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
