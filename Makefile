@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint benchmark calibrate docs pins wheels
+.PHONY: run test lint benchmark calibrate docs pins wheels lowest
 
 run: .venv/installed
 	$(BIN)/findspot run config/config.yaml
@@ -44,6 +44,19 @@ wheels:
 			-c constraints.txt --python-platform $${system%:*} --python-version $$python \
 			--only-binary :all: --no-binary bagit,connection-pool,odfpy > /dev/null || exit 1; \
 	done; done
+
+# Needs uv. Tries the lower bounds in pyproject.toml, in an environment made afresh.
+# The Slurm plugin comes last, because it raises numpy and numba above their bounds.
+LOWEST := .venv-lowest
+INSTALL_LOWEST := uv pip install --quiet --python $(LOWEST) --resolution lowest-direct
+lowest:
+	uv venv --quiet --clear --python $(PYTHON) $(LOWEST)
+	$(INSTALL_LOWEST) -e .
+	uv pip install --quiet --python $(LOWEST) hypothesis pytest pytest-xdist
+	$(LOWEST)/bin/findspot run config/config.yaml --out $(LOWEST)/demonstration
+	$(LOWEST)/bin/python -m pytest tests/released tests/workflow/test_without_flock.py $(ARGS)
+	$(INSTALL_LOWEST) -e '.[slurm]'
+	$(LOWEST)/bin/findspot run config/config.yaml --out $(LOWEST)/cluster --slurm -- --dry-run --quiet
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("findspot needs Python 3.11, 3.12 or 3.13. Name one: make PYTHON=python3.12")'
