@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from findspot.core.errors import FindspotError
-from findspot.steps.locking import hold_lock
+from findspot.running.locking import hold_lock
 
 fcntl = pytest.importorskip("fcntl")
 pytestmark = pytest.mark.filterwarnings("ignore:flock not supported")
