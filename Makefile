@@ -26,6 +26,7 @@ calibrate: .venv/installed
 docs: .venv/installed
 	$(BIN)/findspot schema > src/findspot/study/schema.json
 	$(BIN)/python docs/generate.py
+	$(BIN)/snakemake --rulegraph -- all | dot -Tsvg -Grankdir=LR > docs/rules.svg
 
 # Needs uv. ARGS=--upgrade moves every pin to the newest release.
 pins:

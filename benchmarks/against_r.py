@@ -14,7 +14,7 @@ from benchmarks.cases import CASES, Case
 from benchmarks.inputs import REGION
 from benchmarks.measuring import hardware, heading, measure, row
 from findspot.core.notes import FindspotWarning
-from findspot.results import Result
+from findspot.methods.results import Result
 
 # licd_multi needs spdep 1.4, which Debian 12 lacks. This was timed once, on another machine.
 STATED_SECONDS = {"licd": 460}

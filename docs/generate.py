@@ -10,11 +10,11 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 import findspot as fs
-from findspot.outputs.dictionary import entries
+from findspot.core.files import PACKAGE
 from findspot.study.base import Analysis
 from findspot.study.loading import load_study
-from findspot.study.methods import METHODS
 from findspot.study.model import Header
+from findspot.study.registry import methods, words_in
 from findspot.study.sources import Boundary, DataSet
 
 ROOT = Path(__file__).parents[1]
@@ -36,8 +36,8 @@ TABLES = """\
 # Tables and columns
 
 A table in the GeoPackage is named `<entry>_<table>`: the `summary` of an analysis called `mixing`
-is `mixing_summary`. A column that is not listed under its method is under `common`. `lattice`
-covers `join_counts`, `licd` and `moran`; `surface` covers the interpolators. N stands for a number.
+is `mixing_summary`. What is not listed under a method is under its family, `lattices` or
+`surfaces`, or under `common`. N stands for a number.
 The table `findspot_dictionary` gives the same meanings for exactly the columns of one study.
 """
 
@@ -98,11 +98,11 @@ def study_file() -> str:
         "Every analysis": Analysis,
     }
     sections = [_keys(f"## {name}", model) for name, model in tops.items()]
-    for name, method in METHODS.items():
+    for name, method in methods().items():
         own, shared = method.settings.model_fields, Analysis.model_fields
         same = [key for key in shared if own[key].description == shared[key].description]
         sections.append(_keys(f"### {name}", method.settings, same))
-    models = [*tops.values(), *(method.settings for method in METHODS.values())]
+    models = [*tops.values(), *(method.settings for method in methods().values())]
     known = len(models)
     for model in models:
         inner = (one for field in model.model_fields.values() for one in _nested(field))
@@ -113,13 +113,18 @@ def study_file() -> str:
 
 def tables() -> str:
     """Every table and column of the results."""
+    folders = {"common": PACKAGE / "methods", "findspot": PACKAGE / "outputs"}
+    for name, method in methods().items():
+        folders |= {method.folder.parent.name: method.folder.parent, name: method.folder}
     sections = []
-    for method, parts in entries().items():
-        sections.append(f"## {method}")
-        for part, meanings in parts.items():
-            kind = {"tables": "Table", "columns": "Column"}.get(part, f"Column of `{part}`")
-            rows = (f"| `{name}` | {_line(text)} |" for name, text in meanings.items())
-            sections.append("\n".join([f"| {kind} | Meaning |", "|---|---|", *rows]))
+    for name, words in zip(folders, map(words_in, folders.values()), strict=True):
+        own = {f"Column of `{key}`": one for key, one in words.get("columns_of", {}).items()}
+        parts = {"Table": words.get("tables"), "Column": words.get("columns"), **own}
+        sections += [f"## {name}"] * any(parts.values())
+        for kind, meanings in parts.items():
+            if meanings:
+                rows = (f"| `{name}` | {_line(text)} |" for name, text in meanings.items())
+                sections.append("\n".join([f"| {kind} | Meaning |", "|---|---|", *rows]))
     return "\n\n".join([NOTICE, TABLES.strip(), *sections]) + "\n"
 
 

@@ -97,6 +97,9 @@ def said(result_or_call):
     return "\n".join(map(str, notes))
 
 
+PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+INSTALL = [*PIP, "install", *OFFLINE]
 COMMAND = [sys.executable, "-m", "findspot"]
 
 

@@ -6,45 +6,48 @@ Each function is imported when it is first used, so that a job loads only what i
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.2.0"
+from findspot.core import __version__ as __version__
 
 _HOMES = {
     "FindspotError": "core.errors",
     "FindspotWarning": "core.notes",
     "Raster": "core.raster",
-    "Result": "results",
+    "Result": "methods.results",
     "boundary": "regions.boundaries",
-    "clip": "regions.boundaries",
-    "compare_interpolators": "surfaces.comparison",
-    "combine": "readers.joining",
+    "clip": "deriving.clipping",
+    "compare_interpolators": "methods.surfaces.comparison",
+    "combine": "deriving.combining",
     "join_table": "readers.joining",
-    "grid": "lattices.cells",
-    "recode": "lattices.recoding",
-    "simulate_points": "points.scatter",
-    "count_points": "lattices.counting",
-    "neighbour_graph": "lattices.graphs",
+    "grid": "deriving.cells",
+    "recode": "deriving.recoding",
+    "simulate_points": "deriving.scatter",
+    "count_points": "deriving.counting",
+    "neighbour_graph": "methods.lattices.graphs",
     "read_boundary": "readers.files",
     "read_points": "readers.files",
     "read_polygons": "readers.files",
     "save_hpgl": "figures.hpgl.canvas",
-    "square_cells": "lattices.cells",
+    "snakefile": "core.files",
+    "square_cells": "regions.squares",
     "stack": "regions.boundaries",
 }
 
 
-def _homes() -> dict[str, str]:
-    from findspot.study.methods import METHODS
+def _methods() -> dict[str, Any]:
+    from findspot.study.registry import methods
 
-    return _HOMES | {name: method.module for name, method in METHODS.items()}
+    return methods()
 
 
 def __getattr__(name: str) -> Any:
     if name == "__all__":
-        return sorted(_homes())
-    if not name.startswith("_") and name in (homes := _homes()):
-        return getattr(import_module(f"findspot.{homes[name]}"), name)
+        return sorted({*_HOMES, *_methods()})
+    if name in _HOMES:
+        return getattr(import_module(f"findspot.{_HOMES[name]}"), name)
+    if not name.startswith("_") and name in _methods():
+        return _methods()[name].function
     raise AttributeError(f"module 'findspot' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:
-    return sorted([*_homes(), "__version__"])
+    return sorted({*_HOMES, *_methods(), "__version__"})

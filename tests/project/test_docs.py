@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from ruamel.yaml import YAML
 
-from findspot.study.methods import METHODS
+from findspot.study.registry import methods
 
 from helpers import ROOT, findspot, layers
 
@@ -54,7 +54,7 @@ def test_every_other_example_runs_when_added_to_the_demonstration(tmp_path):
                 assert not taken & set(entries), page
                 taken |= set(entries)
                 study[section].update(entries)
-    assert {entry["method"] for entry in study["analyses"].values()} == set(METHODS)
+    assert {entry["method"] for entry in study["analyses"].values()} == set(methods())
     yaml.dump(study, path)
     findspot("run", "study.yaml", cwd=tmp_path)
     written = layers(tmp_path / "results" / "demonstration" / "demonstration.gpkg")
@@ -76,7 +76,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_each_method_has_a_page():
-    assert {page.stem for page in (DOCS / "methods").glob("*.md")} == {*METHODS, "README"}
+    assert {page.stem for page in (DOCS / "methods").glob("*.md")} == {*methods(), "README"}
 
 
 def test_the_generated_files_are_current():

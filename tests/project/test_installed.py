@@ -8,11 +8,12 @@ import zipfile
 
 import pytest
 
-from helpers import ROOT, findspot, layers, published
+from helpers import INSTALL, OFFLINE, PIP, ROOT, findspot, layers, published
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="These use POSIX permissions.")
-PIP = sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"
-OFFLINE = "--no-deps", "--no-build-isolation", "--no-index"
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="These use POSIX permissions."),
+]
 SOURCES = "src", "workflow", "config", "data", "pyproject.toml", "README.md", "LICENSE"
 
 
@@ -35,7 +36,7 @@ def install(tmp_path, unprivileged):
     site = tmp_path / "St Mary's packages"
 
     def install(source):
-        subprocess.run([*PIP, "install", *OFFLINE, "--target", site, source], check=True)
+        subprocess.run([*INSTALL, "--target", site, source], check=True)
         subprocess.run(["chmod", "-R", "a-w", site], check=True)
         environment = os.environ | {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path)}
         where = "import findspot; print(findspot.__file__)"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from findspot import __version__
+from findspot.core import __version__
 from findspot.core.files import write_text
 from findspot.study.model import Study
 

@@ -12,15 +12,16 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 import bagit
 from packaging.requirements import Requirement
 
-from findspot import __version__
 from findspot.archives import AGENT_TAG, FORMAT, FORMAT_TAG, STUDY_TAG
 from findspot.archives.crate import write_crate
 from findspot.archives.targets import check_target, make_way
+from findspot.core import __version__
 from findspot.core.checksums import as_saved, checksum, fingerprint, read_only
 from findspot.core.errors import FindspotError
 from findspot.core.files import replacing, with_sidecars, write_text
 from findspot.outputs.ledger import Ledger
 from findspot.study.model import Study
+from findspot.study.registry import providers_of
 from findspot.study.yaml import with_files_renamed
 
 _README = """{title}
@@ -66,7 +67,7 @@ def _describe(bag: Path, study: Study, inputs: list[Path]) -> None:
     _copy(bag / "results" / "tables" / "findspot_dictionary.csv", bag / "dictionary.csv")
     title, python = study.header.title or study.name, sys.version.split()[0]
     write_text(bag / "README.txt", _README.format(title=title, version=__version__, python=python))
-    write_text(bag / "requirements.txt", "".join(f"{pin}\n" for pin in pinned_versions()))
+    write_text(bag / "requirements.txt", "".join(f"{pin}\n" for pin in pinned_versions(study)))
     write_crate(bag, study, inputs)
     tags = {FORMAT_TAG: str(FORMAT), STUDY_TAG: study.path.name}
     bagit.make_bag(str(bag), tags | {AGENT_TAG: f"findspot {__version__}"}, checksums=["sha256"])
@@ -109,9 +110,9 @@ def _changed(path: Path) -> FindspotError:
     )
 
 
-def pinned_versions() -> list[str]:
-    """findspot and all that it needs, each at the version installed."""
-    pins, pending = {}, ["findspot"]
+def pinned_versions(study: Study) -> list[str]:
+    """findspot, any packages that add methods, and all they need, as installed."""
+    pins, pending = {}, ["findspot", *providers_of(map(study.method_of, study.analyses))]
     while pending:
         try:
             package = metadata.distribution(pending.pop())

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from findspot import __version__
 from findspot.cli import archives, devices, studies
+from findspot.core import __version__
 from findspot.core.errors import FindspotError
 
 app = typer.Typer(

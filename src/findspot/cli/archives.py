@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from findspot import __version__
 from findspot.cli.studies import Cores, Out
+from findspot.core import __version__
 from findspot.core.errors import FindspotError
 
 

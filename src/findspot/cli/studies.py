@@ -36,7 +36,9 @@ def run(
     if not paths:
         raise FindspotError("Name the study file before `--`.")
     if slurm and find_spec("snakemake_executor_plugin_slurm") is None:
-        raise FindspotError("--slurm needs findspot's `slurm` extra, on the cluster: pip install '.[slurm]'")
+        raise FindspotError(
+            "--slurm needs findspot's `slurm` extra, on the cluster: pip install '.[slurm]'"
+        )
     if not run_plans(plans_for(paths, out), Options(cores, extra, verbose, slurm)):
         raise typer.Exit(1)
 

@@ -15,6 +15,11 @@ def bundled(installed: str, in_checkout: str) -> Path:
     return path if path.is_dir() else PACKAGE.parents[1] / in_checkout
 
 
+def snakefile() -> str:
+    """The path of findspot's Snakefile, for another workflow to take as a `module`."""
+    return str(bundled("workflow", "workflow") / "Snakefile")
+
+
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """Yield a temporary path for a file or folder, which takes the target's place on success."""

@@ -10,28 +10,5 @@ FILLS = (BLUE, ORANGE, "#333333", YELLOW, GREEN, SKY, VERMILLION, PURPLE)
 INKS = (BLUE, VERMILLION, GREEN, BLACK, PURPLE, SKY, ORANGE)
 # Five steps of matplotlib's viridis.
 RAMP = ("#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725")
-
-# The colour and hatching of each local result.
-LOCAL_TYPES: dict[str, tuple[str, str | None]] = {
-    "Hot Clump": (BROWN, None),
-    "Hot Only": (ORANGE, None),
-    "Clump Only (H)": (YELLOW, "////"),
-    "Cold Clump": (BLUE, "...."),
-    "Cold Only": (SKY, "\\\\\\\\"),
-    "Clump Only (C)": (PALE_BLUE, "|||"),
-    "Cluster": (BROWN, None),
-    "Clump": (ORANGE, None),
-    "Outlier": (BLUE, "...."),
-    "Outlier in a heterogeneous area": (SKY, "\\\\\\\\"),
-    "Outlier in dispersion area": (SKY, "\\\\\\\\"),
-    "Dispersed": (GREEN, "+++"),
-    "High-High": (BROWN, None),
-    "High-Low": (YELLOW, "////"),
-    "Low-High": (PALE_BLUE, "|||"),
-    "Low-Low": (SKY, None),
-    "Hot": (BROWN, None),
-    "Cold": (SKY, None),
-    "No clusters": (BLANK, None),
-    "No cluster": (BLANK, None),
-    "Not significant": (BLANK, None),
-}
+# The colour and hatching of each of some labels.
+Colours = dict[str, tuple[str, str | None]]

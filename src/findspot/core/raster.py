@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import geopandas as gpd
 import numpy as np
@@ -11,11 +11,17 @@ import shapely
 
 from findspot.core.errors import FindspotError
 
-if TYPE_CHECKING:
-    from findspot.regions.region import Region
-
 MOST_CELLS = 25_000_000
 _CELLS_ACROSS = 120
+
+
+class Area(Protocol):
+    """What a raster needs of a region."""
+
+    @property
+    def outline(self) -> shapely.MultiPolygon: ...
+    @property
+    def crs(self) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class Raster:
     crs: Any = None
 
     @classmethod
-    def over(cls, region: Region, cell: float | None, is_setting: bool = True) -> Raster:
+    def over(cls, region: Area, cell: float | None, is_setting: bool = True) -> Raster:
         """Zeros in the cells whose centres are in a region. `cell` is the user's, by default."""
         west, south, east, north = region.outline.bounds
         span, was_set = max(east - west, north - south), bool(cell) and is_setting
@@ -38,7 +44,7 @@ class Raster:
         advice = f"The boundary is {span:.4g} across: try `cell: {round_step(span / 200):g}`."
         too_thin = (
             f"The area is too thin or scattered to map: it is {span:.4g} across, but covers only "
-            f"{region.area:.4g}. Look for a position far from the rest"
+            f"{region.outline.area:.4g}. Look for a position far from the rest"
             + (", or set a small `cell`." if is_setting else ".")
         )
         if shape.prod() > MOST_CELLS:

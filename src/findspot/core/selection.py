@@ -1,9 +1,7 @@
 """Choosing rows with `where`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -14,8 +12,14 @@ from findspot.core.notes import inform, set_aside, warn
 from findspot.core.numbers import parse_numbers
 from findspot.core.text import fold
 
-if TYPE_CHECKING:
-    from findspot.study.base import Interval
+
+class Interval(Protocol):
+    """A range of values, either end of which may be open."""
+
+    @property
+    def min(self) -> float | None: ...
+    @property
+    def max(self) -> float | None: ...
 
 
 def select(frame: pd.DataFrame, where: Mapping[str, list[str] | Interval]) -> pd.DataFrame:

@@ -8,25 +8,23 @@ from typing import Any
 
 import geopandas as gpd
 
-import findspot
-from findspot.analysis import CHECKS, check_strata
 from findspot.core.columns import classes, find_column, numbers
 from findspot.core.errors import FindspotError, counted
 from findspot.core.notes import collecting
 from findspot.core.projection import aligned
 from findspot.core.raster import Raster
-from findspot.core.selection import check_labels, select
-from findspot.points.pattern import check_pattern, check_types, inside
-from findspot.readers.entries import Sources, prepare_boundary, prepare_data
+from findspot.core.selection import select
+from findspot.deriving.entries import Sources, prepare_boundary, prepare_data
+from findspot.methods.analysis import check_strata
+from findspot.methods.values import transformed_column
 from findspot.readers.placing import Setting
 from findspot.regions.boundaries import as_region
-from findspot.regions.polygons import clipped, valid_units
+from findspot.study.base import Analysis, Transformed, as_list
 from findspot.study.loading import describe_problems, examine_study
 from findspot.study.messages import KeyPath, Problem
-from findspot.study.methods import METHODS
 from findspot.study.model import Study
+from findspot.study.registry import Method, methods
 from findspot.study.sources import Boundary, DataSet
-from findspot.surfaces.samples import transformed_column
 
 _LABEL_COLUMNS = ("by", "type", "class_", "within", "label")
 _NUMBER_COLUMNS = ("presence", "size", "weight")
@@ -96,26 +94,25 @@ class _Checker:
 
     def analysis(self, name: str) -> None:
         """Check an analysis's columns, labels and boundary."""
-        settings: Any = self.study.analyses[name]
-        parent = self.study.analyses.get(getattr(settings, "variogram", None) or "")
-        data = self.entry("data", settings.data or (parent and parent.data) or "")
+        settings, method = self.study.analyses[name], methods()[self.study.method_of(name)]
+        parents = (self.study.analyses.get(getattr(settings, key)) for key in settings.builds_on())
+        data = self.entry(
+            "data", settings.data or next((one.data for one in parents if one), "") or ""
+        )
         with collecting():
             before = len(self.problems)
             for key, work in _column_checks(data, settings):
                 self._attempt(("analyses", name, key), work)
             if len(self.problems) == before:
-                self._attempt(
-                    ("analyses", name),
-                    partial(_check_rows, self.study.method_of(name), data, settings),
-                )
-            if getattr(settings, "boundary", None) and len(self.problems) == before:
-                outline = self.entry("boundaries", settings.boundary)
-                work = partial(_check_boundary, self.study.method_of(name), data, outline, settings)
+                self._attempt(("analyses", name), partial(_check_rows, method, data, settings))
+            if (boundary := getattr(settings, "boundary", None)) and len(self.problems) == before:
+                outline = self.entry("boundaries", boundary)
+                work = partial(_check_boundary, method, data, outline, settings)
                 self._attempt(("analyses", name, "boundary"), work)
 
 
 def _column_checks(
-    data: gpd.GeoDataFrame, settings: Any
+    data: gpd.GeoDataFrame, settings: Analysis
 ) -> Iterator[tuple[str, Callable[[], Any]]]:
     for key in (*_LABEL_COLUMNS, *_NUMBER_COLUMNS):
         if column := getattr(settings, key, None):
@@ -123,39 +120,24 @@ def _column_checks(
                 key.rstrip("_"),
                 partial(numbers if key in _NUMBER_COLUMNS else find_column, data, column),
             )
-    values = getattr(settings, "value", None) or []
-    for column in [values] if isinstance(values, str) else values:
-        yield "value", partial(transformed_column, data, column, settings)
+    if isinstance(settings, Transformed):
+        for column in as_list(getattr(settings, "value", None)):
+            yield "value", partial(transformed_column, data, column, settings)
     for column, condition in settings.where.items():
         yield "where", partial(select, data, {column: condition})
-    if hasattr(settings, "types"):
-        yield "type", partial(check_types, data, settings)
-    if getattr(settings, "present", None):
-        yield "class", partial(check_labels, data, settings.class_, [settings.present])
 
 
-def _check_rows(method: str, data: gpd.GeoDataFrame, settings: Any) -> None:
+def _check_rows(method: Method, data: gpd.GeoDataFrame, settings: Analysis) -> None:
     rows = select(data, settings.where)
-    getattr(findspot, method)
-    if check := CHECKS[method]:
-        check(rows, settings)
+    method.function.check(rows, settings)
     if settings.by:
         check_strata(classes(rows, settings.by), settings)
 
 
 def _check_boundary(
-    method: str, data: gpd.GeoDataFrame, outline: gpd.GeoDataFrame, settings: Any
+    method: Method, data: gpd.GeoDataFrame, outline: gpd.GeoDataFrame, settings: Analysis
 ) -> None:
-    region, rows = as_region(aligned(outline, data.crs)), select(data, settings.where)
-    if getattr(settings, "dimensions", 2) == 3 and not region.has_heights:
-        raise FindspotError("`dimensions: 3` needs a boundary with a `z_range`. Add one.")
+    region = as_region(aligned(outline, data.crs))
     if hasattr(settings, "cell") and not getattr(settings, "at", None):
         Raster.over(region, settings.cell)
-    if not METHODS[method].module.startswith("points."):
-        clipped(valid_units(rows), region.outline)
-    elif method != "plan":
-        orders = getattr(settings, "k", 1)
-        k = max(orders) if isinstance(orders, list) else orders
-        check_pattern(
-            inside(rows, region), k, getattr(settings, "dimensions", 2) if rows.has_z.all() else 2
-        )
+    method.load("checking", "check_region")(select(data, settings.where), region, settings)

@@ -1,1 +1,1 @@
-"""One drawing for each method, and the HP-GL back end."""
+"""The page, plans, colours and the HP-GL back end."""

@@ -1,11 +1,10 @@
-"""Drawing a result's figures, and saving each in every format."""
+"""Drawing a figure in the house style, and saving it in every format."""
 
 import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +12,14 @@ import matplotlib.style
 from fontTools.subset import Options
 from matplotlib.figure import Figure
 
-from findspot.core.errors import FindspotError, suggestion
 from findspot.core.notes import warn
 from findspot.core.projection import length_unit, parse_crs
 from findspot.figures.hpgl.canvas import save_hpgl
 from findspot.figures.page import Page, Sheet
 from findspot.figures.style import house_style
-from findspot.results import Part, Result
 from findspot.study.messages import validated
-from findspot.study.methods import METHODS
 from findspot.study.model import Figures
 
-Drawing = Callable[[Page, Part], None]
 _PREVIEW_PIXELS = 1200
 # Dates and versions are left out, so that the same figure is the same file.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -47,41 +42,15 @@ def styled() -> Iterator[None]:
         warn(f"No installed font has the letters {letters!r}. Install Noto Sans for that script.")
 
 
-def plot(result: Result, figure: str = "", stratum: str | None = None, **options: Any) -> Figure:
+def plot(draw: Callable[[Page], None], crs: Any, stratum: str, **options: Any) -> Figure | None:
     """Draw one figure through pyplot, so that a notebook or `plt.show()` shows it."""
     from matplotlib import pyplot
 
-    drawings = _drawings(result)
-    parts = {part.stratum: part for part in result.parts}
-    if figure not in drawings:
-        raise FindspotError(f"There is no figure '{figure}'. {suggestion(figure, drawings)}")
-    if stratum is not None and str(stratum) not in parts:
-        raise FindspotError(f"There is no stratum '{stratum}'. {suggestion(str(stratum), parts)}")
     paper = validated(Figures, {"paper": options.pop("paper", "A4")}).paper
-    settings = result.settings
-    defaults = {
-        "title": settings.title or "",
-        "captions": [settings.caption] if settings.caption else [],
-        "scale": settings.scale,
-    }
-    part = result.parts[0] if stratum is None else parts[str(stratum)]
-    page = Page(_sheet_for(Sheet(paper, **defaults | options), result, part), pyplot.figure)
+    page = Page(sheet_for(Sheet(paper, **options), crs, stratum), pyplot.figure)
     with styled():
-        drawings[figure](page, part)
-        made = page.finish()
-    if made is None:
-        raise FindspotError(f"This analysis has nothing to show in the figure '{figure}'.")
-    return made
-
-
-def figures_of(result: Result, sheet: Sheet) -> Iterator[tuple[str, Figure]]:
-    """Every figure of a result, with the ending of its file name. Call it within `styled`."""
-    for suffix, part in result.named_parts().items():
-        for name, drawing in _drawings(result).items():
-            page = Page(_sheet_for(sheet, result, part))
-            drawing(page, part)
-            if (figure := page.finish()) is not None:
-                yield "".join(f"_{word}" for word in (suffix, name) if word), figure
+        draw(page)
+        return page.finish()
 
 
 def save(figure: Figure, folder: Path, name: str, settings: Figures) -> None:
@@ -111,15 +80,11 @@ def preview(figure: Figure, path: Path) -> None:
     figure.savefig(path, dpi=_PREVIEW_PIXELS / figure.get_figwidth(), metadata=_METADATA["png"])
 
 
-def _drawings(result: Result) -> dict[str, Drawing]:
-    return import_module(f"findspot.figures.{METHODS[result.method].drawing}").FIGURES
-
-
-def _sheet_for(sheet: Sheet, result: Result, part: Part) -> Sheet:
-    on_map = parse_crs(result.crs) is not None
+def sheet_for(sheet: Sheet, crs: Any, stratum: str) -> Sheet:
+    """A study's sheet, as it suits one stratum in its coordinate system."""
     return replace(
         sheet,
-        title=": ".join(filter(None, [sheet.title, part.stratum])),
-        units=length_unit(result.crs) or sheet.units,
-        north=0 if on_map else sheet.north,
+        title=": ".join(filter(None, [sheet.title, stratum])),
+        units=length_unit(crs) or sheet.units,
+        north=sheet.north if parse_crs(crs) is None else 0,
     )

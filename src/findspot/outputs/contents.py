@@ -13,8 +13,9 @@ from findspot.core.errors import FindspotError
 from findspot.core.notes import Note
 from findspot.core.raster import Raster
 from findspot.core.text import free_name
-from findspot.results import Result, labelled, set_aside_table
-from findspot.surfaces.comparison import compare_interpolators
+from findspot.methods.results import Result, labelled, set_aside_table
+from findspot.methods.surfaces.comparison import compare_interpolators, is_interpolation
+from findspot.study.registry import Method, methods
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ class Item:
     value: pd.DataFrame | Raster
     product: Product | None
     kind: str
+
+    @property
+    def method(self) -> Method | None:
+        """The method that made it, if one did."""
+        is_result = self.product is not None and self.product.section == "analyses"
+        return methods()[self.product.value.method] if self.product and is_result else None
 
 
 @dataclass(frozen=True)
@@ -105,7 +112,7 @@ class Contents:
         """The validation errors of every interpolator, side by side."""
         results = {product.name: product.value for product in self.of("analyses")}
         return compare_interpolators(
-            {name: result for name, result in results.items() if "validation" in result.tables}
+            {name: result for name, result in results.items() if is_interpolation(result)}
         )
 
     def notes(self) -> pd.DataFrame:

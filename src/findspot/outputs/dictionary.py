@@ -1,33 +1,26 @@
 """Looking up what a table or column means."""
 
 import re
-import tomllib
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from findspot.core.columns import attributes
+from findspot.core.files import PACKAGE
 from findspot.core.raster import Raster
 from findspot.outputs.contents import Item
-from findspot.study.methods import METHODS
+from findspot.study.registry import words_in
 
 FROM_INPUT = "A column of the input, or one made from it by the study."
 
 
-@cache
-def entries() -> dict[str, Any]:
-    """The dictionary, by method."""
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
-
-
 def _sections(item: Item) -> list[dict[str, Any]]:
-    names = ["findspot"] if item.product is None else []
-    if item.product is not None and item.product.section == "analyses":
-        method = METHODS[item.product.value.method]
-        names = [method.drawing, method.module.partition(".")[0].replace("lattices", "lattice")]
-    return [entries().get(name, {}) for name in [*names, "common"]]
+    if item.method is not None:
+        return item.method.words
+    return [words_in(Path(__file__).parent)] * (item.product is None) + [
+        words_in(PACKAGE / "methods")
+    ]
 
 
 def describe_table(item: Item) -> str:
@@ -46,7 +39,7 @@ def describe_columns(item: Item) -> dict[str, str]:
         return {}
     known: dict[str, str] = {}
     for section in reversed(_sections(item)):
-        known |= section.get("columns", {}) | section.get(item.kind, {})
+        known |= section.get("columns", {}) | section.get("columns_of", {}).get(item.kind, {})
     columns = list(attributes(item.value))
     if item.kind == "data":
         return dict.fromkeys(columns, FROM_INPUT) | {columns[0]: known["row"]}

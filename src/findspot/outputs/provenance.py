@@ -6,6 +6,7 @@ import pandas as pd
 
 from findspot.core.versions import package_versions
 from findspot.outputs.contents import Contents
+from findspot.study.registry import providers_of
 
 RESULTS_FORMAT = 1
 
@@ -13,6 +14,7 @@ RESULTS_FORMAT = 1
 def provenance_tables(contents: Contents) -> dict[str, pd.DataFrame]:
     """The resolved study, seeds, versions and input checksums. None holds a date or a path."""
     study = contents.study
+    providers = providers_of(one["method"] for one in study["analyses"].values())
     facts = [
         ("format", "results", str(RESULTS_FORMAT)),
         ("study", study["name"], json.dumps(study, indent=1, ensure_ascii=False)),
@@ -21,7 +23,7 @@ def provenance_tables(contents: Contents) -> dict[str, pd.DataFrame]:
             for name, settings in study["analyses"].items()
             if "seed" in settings
         ),
-        *(("version", name, version) for name, version in package_versions().items()),
+        *(("version", name, version) for name, version in package_versions(*providers).items()),
     ]
     files = [
         {"section": product.section, "name": product.name, **file}

@@ -10,9 +10,10 @@ import shapely
 from findspot.core import palette
 from findspot.core.text import fold, label_of, natural_order
 from findspot.outputs.contents import Contents, Item
+from findspot.study.base import Analysis
+from findspot.study.registry import Method
 
 _MOST_CLASSES = 40
-_OUTLINES = ("boundaries", "ellipses", "quadrats", "sensitivity")
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,13 @@ def symbols_for(item: Item, contents: Contents) -> Symbols:
     """Classes by type where the layer has one, and otherwise one colour."""
     layer: gpd.GeoDataFrame = item.value
     dimension = int(shapely.get_dimensions(layer.geometry.to_numpy()).max(initial=0))
-    shape = ("marker", "line", "outline" if item.kind in _OUTLINES else "fill")[dimension]
+    method = item.method or Method(Analysis)
+    is_outline = item.kind in ("boundaries", *method.outlines)
+    shape = ("marker", "line", "outline" if is_outline else "fill")[dimension]
     colour = {"marker": palette.BLUE, "line": palette.GREY, "fill": palette.BLANK}.get(
         shape, palette.BLACK
     )
-    colour = palette.VERMILLION if item.kind in ("set_aside", "next_pits", "attractors") else colour
+    colour = palette.VERMILLION if item.kind in ("set_aside", *method.highlights) else colour
     column = _class_column(item, layer, contents)
     names = (
         []
@@ -44,10 +47,8 @@ def symbols_for(item: Item, contents: Contents) -> Symbols:
         return Symbols(shape, colour, None, {})
     cycle = palette.FILLS if shape == "fill" else palette.INKS
     classes = {name: cycle[number % len(cycle)] for number, name in enumerate(names)}
+    classes |= {name: method.colours[name][0] for name in names if name in method.colours}
     if item.kind == "units":
-        classes |= {
-            name: palette.LOCAL_TYPES[name][0] for name in names if name in palette.LOCAL_TYPES
-        }
         classes |= {name: palette.BLANK for name in names if name == "absent"}
     return Symbols(shape, palette.LIGHT, column, classes)
 

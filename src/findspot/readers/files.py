@@ -12,7 +12,6 @@ from findspot.core.coordinates import point_coordinates
 from findspot.core.errors import FindspotError, naming_rows
 from findspot.core.notes import inform, set_aside, warn
 from findspot.core.selection import select
-from findspot.lattices.cells import square_cells
 from findspot.readers.formats import INSTRUMENTS, format_of
 from findspot.readers.instruments import read_instrument
 from findspot.readers.joining import join_table
@@ -23,6 +22,7 @@ from findspot.readers.plausibility import check_plausible
 from findspot.readers.tables import read_placed_table
 from findspot.regions.boundaries import boundary, outline_of_lines
 from findspot.regions.polygons import from_rings, valid_polygons
+from findspot.regions.squares import square_cells
 from findspot.study.messages import validated
 from findspot.study.sources import DataOptions, FileOptions, OutlineOptions
 

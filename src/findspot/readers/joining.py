@@ -1,17 +1,14 @@
 """Adding the columns of a table by key, and combining data sets."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
-from findspot.core.columns import find_column, row_labels
+from findspot.core.columns import find_column
 from findspot.core.errors import FindspotError, listing, naming_rows
-from findspot.core.notes import inform, warn
-from findspot.core.projection import aligned
+from findspot.core.notes import warn
 from findspot.core.text import fold, free_name, label_of
 from findspot.readers.limits import check_size, naming
 from findspot.readers.tables import read_table
@@ -75,28 +72,3 @@ def _check_keys(ours: pd.Series, theirs: pd.Series, name: str) -> None:
             f"No {name} matches the data's keys: it has {listing(theirs.dropna()[:3])}, and they "
             f"have {listing(ours.dropna()[:3])}. Check `key` and `table_key`."
         )
-
-
-def combine(frames: Mapping[str, gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
-    """Put named data sets one below another, with columns `source` and `source_row`."""
-    first = next(iter(frames.values()))
-    spellings: dict[str, str] = {}
-    pieces = []
-    for frame in frames.values():
-        alike = [fold(name) for name in frame]
-        names = {
-            name: spellings.setdefault(key, name)
-            for name, key in zip(frame, alike, strict=True)
-            if alike.count(key) == 1
-        }
-        pieces.append(aligned(frame, first.crs).rename(columns=names))
-    joined = pd.concat(pieces, ignore_index=True)
-    joined.insert(
-        0, free_name("source_row", joined), np.concatenate([row_labels(one) for one in pieces])
-    )
-    joined.insert(
-        0, free_name("source", joined), np.repeat(list(frames), [len(one) for one in pieces])
-    )
-    inform(f"Combined {listing(frames)}, and numbered the rows afresh.")
-    joined.attrs = {key: value for key, value in first.attrs.items() if key == "label"}
-    return joined.set_axis(range(1, len(joined) + 1))

@@ -11,12 +11,10 @@ from findspot.core.coordinates import with_geometry
 from findspot.core.errors import FindspotError
 from findspot.core.projection import aligned, parse_crs, projected
 from findspot.regions.polygons import (
-    clipped,
     dissolve,
     from_rings,
     polygonal,
     valid_polygons,
-    valid_units,
 )
 from findspot.regions.region import Level, Region
 
@@ -72,12 +70,6 @@ def stack(levels: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
         raise FindspotError("Every boundary in a stack needs a `z_range`.")
     joined = [level for region in regions for level in region.levels]
     return Region.stacked(joined, regions[0].crs, any(one.is_hull for one in regions)).to_frame()
-
-
-def clip(frame: gpd.GeoDataFrame, outline: Any) -> gpd.GeoDataFrame:
-    """Cut points or polygons to a boundary. Rows left wholly outside are reported."""
-    region = as_region(aligned(as_frame(outline), frame.crs))
-    return clipped(valid_units(frame), region.outline)
 
 
 def as_frame(source: Any, crs: Any = None) -> gpd.GeoDataFrame:

@@ -9,15 +9,13 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from findspot import __version__
+from findspot.core import __version__
 from findspot.core.columns import attributes
 from findspot.core.notes import Note
+from findspot.methods.results import set_aside_table
 from findspot.outputs.contents import Contents, Product
-from findspot.report.findings import FINDINGS
 from findspot.report.layers import map_data
 from findspot.report.methods import paragraph, references
-from findspot.results import set_aside_table
-from findspot.study.methods import METHODS
 
 _MOST_ROWS = 60
 _MOST_COLUMNS = 30
@@ -99,11 +97,10 @@ def _input(product: Product) -> dict[str, Any]:
 
 def _analysis(product: Product, settings: dict[str, Any], previews: list[Path]) -> dict[str, Any]:
     result = product.value
-    finding = FINDINGS[METHODS[result.method].drawing]
     return _notes(product) | {
         "title": settings["title"] or product.name,
         "method": result.method,
-        "findings": [(part.stratum, finding(part, result.settings)) for part in result.parts],
+        "findings": [(part.stratum, result.finding(part)) for part in result.parts],
         "tables": [
             Table.of(f"{product.name}_{kind}", table) for kind, table in result.headlines().items()
         ],

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from findspot.core.errors import FindspotError
-from findspot.core.files import bundled, remove, write_text
+from findspot.core.files import bundled, remove, snakefile, write_text
 from findspot.core.parallel import thread_count
 from findspot.outputs.ledger import PREVIOUS, Ledger
 from findspot.running import slurm, status
@@ -146,7 +146,7 @@ def _command(plan: Plan, options: Options) -> list[str]:
     cores = options.cores or (_CORES_PER_CLUSTER_JOB if options.slurm else thread_count())
     return [
         *(sys.executable, "-P", "-m", "findspot.running.engine", str(os.getpid())),
-        *("--snakefile", str(workflow / "Snakefile"), "--configfile", str(config), *profile),
+        *("--snakefile", snakefile(), "--configfile", str(config), *profile),
         *("--cores", str(cores), "--scheduler", "greedy"),
         *("--keep-going", "--rerun-incomplete", "--nolock"),
         *options.arguments,

@@ -13,8 +13,8 @@ from findspot.core.files import with_sidecars
 from findspot.outputs.ledger import WORK_FOLDER
 from findspot.running.jobs import Job
 from findspot.study.base import RandomAnalysis, Section, Settings
-from findspot.study.methods import METHODS
 from findspot.study.model import Study
+from findspot.study.registry import methods
 from findspot.study.sources import Source
 
 # Stands for the checksum of a log that is still to be captured.
@@ -93,8 +93,11 @@ class Plan:
             "failures": self.failures,
             "sweeps": study.sweeps,
         }
-        package = Job("assemble", "assemble", "", study.name, settings, products)
-        report = Job("report", "report", "", study.name, settings, products | drawings)
+        used = tuple(sorted(set(map(study.method_of, study.analyses))))
+        package = Job("assemble", "assemble", "", study.name, settings, products, methods=used)
+        report = Job(
+            "report", "report", "", study.name, settings, products | drawings, methods=used
+        )
         needs = {"package": package, "report": report, **drawings}
         context = {
             "out": str(self.out),
@@ -149,7 +152,9 @@ class Plan:
         # Each run of a sweep draws the random numbers that the plain analysis would.
         stream = self.study.sweeps.get(name, {}).get("from", name)
         settings = {"method": method, "stream": stream, "options": options}
-        job = Job(METHODS[method].family, "analyse", section, name, settings, needs)
+        job = Job(
+            methods()[method].family, "analyse", section, name, settings, needs, methods=(method,)
+        )
         count = self.study.analyses[name].jobs
         shares = {
             f"share:{number}": replace(job, settings=settings | {"share": [number, count]})
@@ -218,7 +223,9 @@ class Plan:
             "figures": header.figures.model_dump(mode="json"),
         }
         needs = {"result": self.job_for(("analyses", name))}
-        return Job("draw", "draw", "analyses", name, settings, needs)
+        return Job(
+            "draw", "draw", "analyses", name, settings, needs, methods=(self.study.method_of(name),)
+        )
 
 
 def portable(file: str) -> str:

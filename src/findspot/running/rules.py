@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from findspot.core.errors import FindspotError
 from findspot.outputs.ledger import WORK_FOLDER, Ledger
 from findspot.running.jobs import Order
+from findspot.study.registry import methods
 
 if TYPE_CHECKING:
     from findspot.running.plan import Plan
@@ -130,9 +131,7 @@ class Rules:
     @property
     def families(self) -> list[str]:
         """The names of the rules that run methods."""
-        from findspot.study.methods import METHODS
-
-        return sorted({method.family for method in METHODS.values()})
+        return sorted({method.family for method in methods().values()})
 
     def environment(self, _: Any) -> str | None:
         """The conda environment that findspot is installed in, if it is in one."""

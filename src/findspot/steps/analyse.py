@@ -4,13 +4,12 @@ import pickle
 from pathlib import Path
 from typing import Any
 
-import findspot
 from findspot.core import sharing
 from findspot.core.notes import collecting
 from findspot.outputs.contents import Product
 from findspot.running.jobs import Order
 from findspot.running.store import keep, load
-from findspot.study.methods import METHODS
+from findspot.study.registry import methods
 
 
 def analyse(order: Order, target: Path) -> None:
@@ -25,13 +24,13 @@ def analyse(order: Order, target: Path) -> None:
         for role, path in order.inputs.items()
         if not role.startswith("share:")
     }
-    for key, section in METHODS[method].settings.reference_fields().items():
+    for key, section in methods()[method].settings.reference_fields().items():
         if options.get(key):
             options[key] = _fetch(inputs, section, options[key])
     number, count = order.settings.get("share", (None, 1))
     work = sharing.Work(number, count, {key: one for share in shares for key, one in share.items()})
     with collecting(), sharing.taking_part(work):
-        function = getattr(findspot, method)
+        function = methods()[method].function
         result = function(options.pop("data", None), name=order.settings["stream"], **options)
     if number is not None:
         target.write_bytes(pickle.dumps(work.pieces))

@@ -8,8 +8,8 @@ from findspot.core.checksums import as_saved, checksum
 from findspot.core.errors import MismatchError
 from findspot.core.files import with_sidecars
 from findspot.core.notes import collecting
+from findspot.deriving.entries import Sources, prepare_boundary, prepare_data
 from findspot.outputs.contents import Product
-from findspot.readers.entries import Sources, prepare_boundary, prepare_data
 from findspot.readers.placing import Setting
 from findspot.running.jobs import Order
 from findspot.running.plan import UNRECORDED

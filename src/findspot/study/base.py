@@ -21,9 +21,14 @@ Section = Literal["data", "boundaries", "analyses"]
 
 @dataclass(frozen=True)
 class Refers:
-    """Marks a setting that names entries of the study. In the library it takes the objects."""
+    """Marks a setting that names entries of the study. In the library it takes the objects.
+
+    One that names an analysis gives the `method` that it must have. The analysis then builds on
+    that one, and inherits its rows, strata and sweep.
+    """
 
     section: Section
+    method: str | None = None
 
 
 class Settings(BaseModel):
@@ -47,6 +52,16 @@ class Settings(BaseModel):
             for name, field in cls.model_fields.items()
             for mark in field.metadata
             if isinstance(mark, Refers)
+        }
+
+    @classmethod
+    def builds_on(cls) -> dict[str, str]:
+        """The setting that names an analysis to build on, if there is one, and its method."""
+        return {
+            name: mark.method
+            for name, field in cls.model_fields.items()
+            for mark in field.metadata
+            if isinstance(mark, Refers) and mark.method
         }
 
     def references(self) -> Iterator[tuple[str, Section, str]]:
@@ -155,3 +170,19 @@ class RandomAnalysis(Analysis):
 
     seed: Annotated[int, Field(ge=0)] | None = None
     """A seed for this analysis alone, in place of the study's."""
+
+
+NotNegative = Annotated[float, Field(ge=0)]
+
+
+class Transformed(Analysis):
+    """An analysis of a number that may be transformed first."""
+
+    transform: Literal["none", "log", "sqrt"] = "none"
+    """`log` is ln(value + `start`), the usual choice for counts."""
+    start: NotNegative = 0.5
+    """What is added before taking the logarithm."""
+    area: str | None = None
+    """Divide by this column of areas first, or by the area of each polygon if `geometry`."""
+    per: Positive = 1
+    """With `area`: the area that values are given for, such as 10000 for a hectare."""

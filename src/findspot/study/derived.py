@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from findspot.core.text import fold
 from findspot.study.base import Count, Label, Labels, OneOrMore, Pair, Positive, Settings
@@ -43,6 +43,8 @@ class Scatter(Settings):
 
 class Tally(Settings):
     """Points to count in each polygon."""
+
+    model_config = ConfigDict(json_schema_extra={"short_form": "string"})
 
     data: str
     """The data set of points."""

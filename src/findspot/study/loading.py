@@ -11,8 +11,8 @@ from pydantic import ValidationError
 from findspot.core.errors import FindspotError, suggestion
 from findspot.study.base import Settings
 from findspot.study.messages import KeyPath, Problem, problems_in
-from findspot.study.methods import METHODS
 from findspot.study.model import Header, Study
+from findspot.study.registry import methods
 from findspot.study.sources import Boundary, DataSet, Source
 from findspot.study.sweeps import expand_sweeps
 from findspot.study.yaml import read_yaml
@@ -93,11 +93,11 @@ def _analyses(entries: dict[str, Any], problems: list[Problem]) -> dict[str, Any
     for name, values in entries.items():
         options = dict(values) if isinstance(values, dict) else {}
         method = options.pop("method", None)
-        if isinstance(method, str) and method in METHODS:
-            analyses |= _entries(METHODS[method].settings, "analyses", {name: options}, problems)
+        if isinstance(method, str) and method in methods():
+            analyses |= _entries(methods()[method].settings, "analyses", {name: options}, problems)
         else:
             cause = f"Unknown method '{method}'." if method else "Add a `method`."
-            message = f"{cause} {suggestion(str(method or ''), METHODS)}"
+            message = f"{cause} {suggestion(str(method or ''), methods())}"
             problems.append(Problem(("analyses", name, "method"), message))
     return analyses
 
@@ -121,15 +121,15 @@ def _check_names(study: Study) -> Iterator[Problem]:
 def _check_references(study: Study) -> Iterator[Problem]:
     for (section, name), entry in study.entries().items():
         for key, wanted, target in entry.references():
-            declared = getattr(study.header, wanted)
+            declared, method = getattr(study.header, wanted), entry.builds_on().get(key)
             if target not in declared:
                 advice = suggestion(target, declared)
                 message = f"There is no {_NOUNS[wanted]} '{target}'. {advice}"
                 yield Problem((section, name, key), message)
-            elif target in study.analyses and key in METHODS and study.method_of(target) != key:
-                yield Problem((section, name, key), f"'{target}' is not a {key} analysis.")
+            elif method and target in study.analyses and study.method_of(target) != method:
+                yield Problem((section, name, key), f"'{target}' is not a {method} analysis.")
     for name, analysis in study.analyses.items():
-        if not any(key in ("data", "variogram") for key, _, _ in analysis.references()):
+        if not any(key in ("data", *analysis.builds_on()) for key, _, _ in analysis.references()):
             yield Problem(("analyses", name, "data"), "Name the data set to analyse.")
 
 

@@ -5,15 +5,9 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from findspot.study.methods import METHODS
 from findspot.study.model import Header
+from findspot.study.registry import methods
 from findspot.study.sources import Boundary, DataSet
-
-# Settings with a short form that their type does not show.
-_SHORT_FORMS: dict[str, dict[str, Any]] = {
-    "VariogramModel": {"type": ["string", "array"]},
-    "Tally": {"type": "string"},
-}
 
 
 def schema_text() -> str:
@@ -22,24 +16,25 @@ def schema_text() -> str:
         Header,
         DataSet,
         Boundary,
-        *(method.settings for method in METHODS.values()),
+        *(method.settings for method in methods().values()),
     ]
     definitions = _as_typed(models_json_schema([(one, "validation") for one in models])[1]["$defs"])
     cases = []
-    for name, method in METHODS.items():
+    for name, method in methods().items():
         definition = definitions[method.settings.__name__]
         definition["properties"]["method"] = {"const": name}
         condition = {"properties": {"method": {"const": name}}, "required": ["method"]}
         cases.append({"if": condition, "then": {"$ref": f"#/$defs/{method.settings.__name__}"}})
     definitions["Figures"]["properties"]["pens"]["anyOf"].append({"type": "integer"})
-    for name, short in _SHORT_FORMS.items():
-        definitions[name] = {"anyOf": [definitions[name], short]}
+    for name, definition in definitions.items():
+        if short := definition.pop("short_form", None):
+            definitions[name] = {"anyOf": [definition, {"type": short}]}
     root = definitions.pop("Header") | {"title": "findspot study"}
     entries = {
         "data": {"$ref": "#/$defs/DataSet"},
         "boundaries": {"$ref": "#/$defs/Boundary"},
         "analyses": {
-            "properties": {"method": {"enum": list(METHODS)}},
+            "properties": {"method": {"enum": list(methods())}},
             "required": ["method"],
             "allOf": cases,
         },

@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from findspot.study.messages import KeyPath, Problem
+from findspot.study.registry import methods
 
 MOST_RUNS = 500
 
@@ -15,13 +16,14 @@ def expand_sweeps(
 ) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
     """The analyses to run, and for each swept one the entry it came `from` and its `values`.
 
-    An analysis of a swept variogram is swept with it. `lines` gains the new names.
+    An analysis that builds on a swept one is swept with it. `lines` gains the new names.
     """
     expanded: dict[str, Any] = {}
     sweeps: dict[str, dict[str, Any]] = {}
     runs = {name: _runs(name, entry, problems) for name, entry in entries.items()}
     for name, entry in entries.items():
-        parent = entry.get("variogram") if isinstance(entry, dict) else None
+        link = _link(entry)
+        parent = entry.get(link) if link else None
         inherited = runs.get(parent, [{}]) if isinstance(parent, str) else [{}]
         if runs[name] == inherited == [{}]:
             expanded[name] = entry
@@ -32,11 +34,17 @@ def expand_sweeps(
             if run in entries or run in expanded:
                 problems.append(Problem(("analyses", name), f"The sweep repeats the name '{run}'."))
             settings = {key: value for key, value in entry.items() if key != "sweep"} | own
-            expanded[run] = settings | ({"variogram": _name(str(parent), theirs)} if theirs else {})
+            expanded[run] = settings | ({link: _name(str(parent), theirs)} if theirs else {})
             sweeps[run] = {"from": name, "values": values}
             for path in [path for path in lines if path[:2] == ("analyses", name)]:
                 lines["analyses", run, *path[2:]] = lines[path]
     return expanded, sweeps
+
+
+def _link(entry: Any) -> str:
+    """The key with which an entry's method names the analysis that it builds on."""
+    method = methods().get(str(entry.get("method"))) if isinstance(entry, dict) else None
+    return next(iter(method.settings.builds_on()), "") if method else ""
 
 
 def _runs(name: str, entry: Any, problems: list[Problem]) -> list[dict[str, Any]]:
@@ -47,7 +55,7 @@ def _runs(name: str, entry: Any, problems: list[Problem]) -> list[dict[str, Any]
         isinstance(sweep, dict) and all(isinstance(one, list) and one for one in sweep.values())
     ):
         fault = "Give each setting a list of values, as in {k: [5, 10, 20]}."
-    elif twice := set(sweep) & {*entry, "variogram"}:
+    elif twice := set(sweep) & {*entry, _link(entry)}:
         fault = f"`{min(twice)}` is set outside the sweep, or cannot be swept. Give it once."
     elif math.prod(map(len, sweep.values())) > MOST_RUNS:
         fault = f"This makes over {MOST_RUNS} runs. Shorten the lists."

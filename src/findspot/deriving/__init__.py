@@ -1,0 +1,1 @@
+"""Data sets made from other data sets and from boundaries."""

@@ -1,0 +1,90 @@
+"""Preparing a study's data sets and boundaries from their settings."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from findspot.core.notes import inform
+from findspot.core.projection import parse_crs
+from findspot.core.selection import select
+from findspot.deriving.cells import grid
+from findspot.deriving.clipping import clip
+from findspot.deriving.combining import combine
+from findspot.deriving.counting import count_points
+from findspot.deriving.recoding import recode
+from findspot.deriving.scatter import simulate_points
+from findspot.readers.files import joined, read_data, read_outline, shaped
+from findspot.readers.placing import Setting, into_study
+from findspot.regions import boundaries
+from findspot.study.sources import Boundary, DataSet, Source
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What an entry is made from: its files by key, and other entries by section and name."""
+
+    setting: Setting
+    paths: Mapping[str, str | Path]
+    fetch: Callable[[str, str], Any]
+
+    def inherited(self, settings: Source) -> gpd.GeoDataFrame:
+        """The data set that `from` names, or the combination of several."""
+        frames = {name: self.fetch("data", name) for name in settings.from_}
+        return combine(frames) if len(frames) > 1 else frames[settings.from_[0]]
+
+
+def prepare_data(settings: DataSet, sources: Sources) -> gpd.GeoDataFrame:
+    """Read or make the rows; then clip them, count into them, and recode them."""
+    if settings.join:
+        join = settings.join.model_copy(update={"file": str(sources.paths["join"])})
+        settings = settings.model_copy(update={"join": join})
+    frame = _rows(settings, sources)
+    if settings.clip:
+        frame = clip(frame, sources.fetch("boundaries", settings.clip))
+    for name, tally in settings.count.items():
+        frame = count_points(frame, sources.fetch("data", tally.data), name, tally.by)
+    for name, recoding in settings.recode.items():
+        frame = recode(frame, name, **recoding.model_dump())
+    return frame
+
+
+def _rows(settings: DataSet, sources: Sources) -> gpd.GeoDataFrame:
+    if settings.file:
+        return read_data(Path(sources.paths["file"]), settings, sources.setting)
+    made = settings.grid or settings.simulate
+    if made is None:
+        frame = sources.inherited(settings)
+    else:
+        make = grid if settings.grid else simulate_points
+        frame = make(sources.fetch("boundaries", made.over), **made.model_dump(exclude={"over"}))
+    inform(f"Started from {len(frame):,} rows.", read=len(frame))
+    return shaped(select(joined(frame, settings), settings.where), settings)
+
+
+def prepare_boundary(settings: Boundary, sources: Sources) -> gpd.GeoDataFrame:
+    """Make the outline, then enclose, buffer, cut and limit it as the settings say."""
+    source = _outline(settings, sources)
+    frame = boundaries.boundary(
+        source,
+        minus=[sources.fetch("boundaries", name) for name in settings.minus],
+        **settings.model_dump(include={"hull", "concavity", "buffer", "z_range"}),
+    )
+    frame.attrs["caption"] = source.attrs.get("caption", "") if settings.file else ""
+    return frame
+
+
+def _outline(settings: Boundary, sources: Sources) -> gpd.GeoDataFrame:
+    if settings.file:
+        path = Path(sources.paths["file"])
+        return read_outline(path, settings, sources.setting, hull=bool(settings.hull))
+    if settings.from_:
+        return select(sources.inherited(settings), settings.where)
+    if settings.stack:
+        return boundaries.stack([sources.fetch("boundaries", name) for name in settings.stack])
+    crs = parse_crs(settings.crs or sources.setting.crs)
+    return into_study(
+        boundaries.as_frame(settings.rectangle or settings.vertices, crs), sources.setting
+    )

@@ -1,0 +1,1 @@
+"""One folder for each method, within its family. What they share sits beside them."""

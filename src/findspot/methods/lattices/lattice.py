@@ -1,0 +1,135 @@
+"""The units, classes and links that every lattice analysis starts with."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from findspot.core.columns import check_class_count, classes, layer_of, row_labels, with_classes
+from findspot.core.coordinates import spatial_order
+from findspot.core.errors import TooLittleDataError, counted, naming_rows
+from findspot.core.notes import inform, set_aside, warn
+from findspot.deriving.recoding import presence_of
+from findspot.methods.analysis import Task
+from findspot.methods.lattices.graphs import first_order, needs_polygons
+from findspot.methods.lattices.settings import Classified, Neighbours
+from findspot.regions.polygons import clipped, valid_units
+
+MOST_CLASSES = 100
+
+
+def units_of(task: Task, settings: Neighbours) -> gpd.GeoDataFrame:
+    """The task's rows, repaired and clipped."""
+    frame = valid_units(task.data, needs_polygons(settings))
+    region = task.inputs.get("boundary")
+    return frame if region is None else clipped(frame, region.outline)
+
+
+def classified(
+    frame: gpd.GeoDataFrame, settings: Classified
+) -> tuple[gpd.GeoDataFrame, np.ndarray, list[str]]:
+    """The units that have a class, their codes, and the classes' names."""
+    if settings.presence:
+        frame, labels = with_presence(frame, settings.presence)
+    else:
+        frame, labels = with_classes(frame, settings.class_ or "")
+    codes, names = labels.codes.astype(np.int64), list(labels.categories)
+    column = settings.presence or settings.class_
+    if len(np.unique(codes)) < 2:
+        found = f"every unit is '{names[codes[0]]}'" if len(codes) else "no unit has one"
+        raise TooLittleDataError(f"This needs two or more classes, but in {column} {found}.")
+    check_class_count(column or "", len(names), MOST_CLASSES, "for classes of units")
+    return frame, codes, names
+
+
+def check_classes(data: gpd.GeoDataFrame, settings: Classified) -> None:
+    """Refuse too many classes before any work. Under `by`, each stratum is judged alone."""
+    if settings.class_ and not settings.by and not settings.boundary:
+        count = len(classes(data, settings.class_).categories)
+        check_class_count(settings.class_, count, MOST_CLASSES, "for classes of units")
+
+
+def with_presence(frame: gpd.GeoDataFrame, column: str) -> tuple[gpd.GeoDataFrame, pd.Categorical]:
+    """The rows that have a count, and whether each is present or absent."""
+    labels = presence_of(frame, column)
+    return set_aside(frame, labels.isna(), f"no value for {column}"), labels.dropna()
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Units and their first-order links."""
+
+    frame: gpd.GeoDataFrame
+    links: sparse.csr_array
+    snapped: sparse.csr_array
+
+    @classmethod
+    def build(cls, frame: gpd.GeoDataFrame, settings: Neighbours) -> "Lattice":
+        """Find the links, and report islands and separate groups."""
+        if len(frame) < 4:
+            raise TooLittleDataError(f"This needs 4 or more units, but there are {len(frame)}.")
+        lattice = cls(frame, *first_order(frame, settings))
+        if not lattice.links.nnz:
+            raise TooLittleDataError(
+                "No unit has a neighbour. Bridge small gaps with `snap`, or join separate units "
+                "with `nearest` or `distance`."
+            )
+        lattice._report()
+        return lattice
+
+    @cached_property
+    def centroids(self) -> np.ndarray:
+        """An (n, 2) array."""
+        return shapely.get_coordinates(shapely.centroid(self.frame.geometry.to_numpy()))
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """An order of the units that does not depend on the order of the rows."""
+        return spatial_order(self.centroids, shapely.area(self.frame.geometry.to_numpy()))
+
+    @cached_property
+    def component(self) -> np.ndarray:
+        """The number of the connected group that each unit is in, from 1."""
+        return connected_components(self.links, directed=False)[1] + 1
+
+    @property
+    def islands(self) -> np.ndarray:
+        """Which units have no neighbour."""
+        return np.diff(self.links.indptr) == 0
+
+    def _report(self) -> None:
+        islands = int(self.islands.sum())
+        if islands:
+            warn(
+                f"{counted(islands, 'unit')} with no neighbour will have no local result, but "
+                f"will count in n ({naming_rows(self.frame.index[self.islands])})."
+            )
+        if self.component.max() - islands > 1:
+            inform(f"The units form {self.component.max() - islands:,} separate groups.")
+        if self.snapped.nnz:
+            inform(f"Snapping added {counted(self.snapped.nnz // 2, 'link')}.")
+
+    def tables(self, results: dict[str, object]) -> dict[str, pd.DataFrame]:
+        """The units with their results, the links as lines, and the graph in figures."""
+        first, second = sparse.triu(self.links + self.links.T).nonzero()
+        rows = row_labels(self.frame)
+        lines = shapely.linestrings(np.stack([self.centroids[first], self.centroids[second]], 1))
+        ends = {"row_a": rows[first], "row_b": rows[second], "snapped": self.snapped[first, second]}
+        graph = {
+            "units": len(self.frame),
+            "links": len(first),
+            "snapped_links": self.snapped.nnz // 2,
+            "islands": self.islands.sum(),
+            "components": self.component.max(),
+        }
+        place = {"neighbours": np.diff(self.links.indptr), "component": self.component}
+        return {
+            "units": layer_of(self.frame, results | place),
+            "links": gpd.GeoDataFrame(ends, geometry=lines, crs=self.frame.crs),
+            "graph": pd.DataFrame([graph]),
+        }

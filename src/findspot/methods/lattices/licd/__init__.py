@@ -1,0 +1,1 @@
+"""Local indicators for categorical data."""

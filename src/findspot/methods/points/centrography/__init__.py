@@ -1,0 +1,1 @@
+"""Centres, ellipses and the quadrat test."""

@@ -1,0 +1,164 @@
+"""Centres and spread through pointpats, and a quadrat test in the real boundary."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.special import chdtrc
+
+from findspot.core.coordinates import spatial_order
+from findspot.core.errors import TooLittleDataError
+from findspot.core.notes import collecting, warn
+from findspot.core.randomness import Stream
+from findspot.core.raster import round_step
+from findspot.core.significance import monte_carlo_p, warn_if_unreachable
+from findspot.deriving.cells import grid
+from findspot.deriving.counting import locate
+from findspot.methods.analysis import Task, analysis
+from findspot.methods.points.centrography.details import Details
+from findspot.methods.points.centrography.settings import Centrography
+from findspot.methods.points.pattern import ALL, check_pattern, check_type_count, of_types
+from findspot.methods.results import Part
+from findspot.regions.inside import inside
+
+_QUADRATS = 25
+_CAUTION = "p rejects too often when a quadrat expects under 5 points. Use p_simulated."
+
+
+@analysis(check=check_type_count)
+def centrography(task: Task, settings: Centrography) -> Part[Details]:
+    """Say where points lie and how they spread, and test whether quadrats hold equal shares.
+
+    Table `summary` and layers `centres` and `ellipses` describe all the points and each type.
+    With a boundary, table `test` and layer `quadrats` hold the quadrat test.
+    """
+    region = task.inputs.get("boundary")
+    frame = of_types(task.data, settings.type, settings.types)[0]
+    frame, codes, names = of_types(
+        inside(frame, region) if len(frame) else frame, settings.type, []
+    )
+    if len(frame) < 3:
+        raise TooLittleDataError(f"This needs 3 or more points, but there are {len(frame)}.")
+    with collecting():
+        points = check_pattern(frame, 2)
+    masks = {ALL: codes >= 0} | {name: codes == code for code, name in enumerate(names)}
+    for name in [name for name, mask in masks.items() if mask.sum() < 3]:
+        warn(f"{name} has fewer than 3 points, and is not described apart.")
+        del masks[name]
+    summary = pd.DataFrame({"type": name} | _describe(points[mask]) for name, mask in masks.items())
+    tables = {"summary": summary} | _layers(summary, frame.crs)
+    if region is not None:
+        side = settings.quadrat or round_step(np.sqrt(region.area / _QUADRATS))
+        cells = grid(region.to_frame(), side, origin=region.outline.bounds[:2])
+        tables |= _quadrats(cells, frame, masks, settings.simulations, task.stream)
+    details: Details = {
+        "points": points,
+        "codes": codes,
+        "types": names,
+        "outline": region and region.outline,
+    }
+    return Part(tables, details)
+
+
+def _describe(points: np.ndarray) -> dict[str, Any]:
+    # pointpats is slow to import, so only this method pays for it.
+    from pointpats import centrography as measures
+
+    points = points[spatial_order(points)]
+    mean = measures.mean_center(points)
+    # pointpats squares raw coordinates, which loses the spread of a site given in UTM.
+    offsets = points - mean
+    spread = float(np.sqrt(np.mean(offsets**2) * 2))
+    major = minor = 0.0
+    median, bearing = mean, np.nan
+    if spread:
+        median = mean + spread * measures.euclidean_median(offsets / spread)
+        major, minor, _ = measures.ellipse(offsets)
+        (xx, xy), (_, yy) = offsets.T @ offsets
+        if major > minor * (1 + 1e-9):
+            bearing = np.degrees(np.arctan2(2 * xy, yy - xx) / 2) % 180
+    return {
+        "n": len(points),
+        **dict(zip(("mean_x", "mean_y", "median_x", "median_y"), (*mean, *median), strict=True)),
+        "standard_distance": measures.std_distance(offsets) if spread else 0.0,
+        "semi_major": major,
+        "semi_minor": minor,
+        "bearing": bearing,
+    }
+
+
+def _layers(summary: pd.DataFrame, crs: Any) -> dict[str, pd.DataFrame]:
+    centres = [
+        gpd.GeoDataFrame(
+            summary[["type", "n"]].assign(centre=kind),
+            geometry=gpd.points_from_xy(summary[f"{kind}_x"], summary[f"{kind}_y"]),
+            crs=crs,
+        )
+        for kind in ("mean", "median")
+    ]
+    turn = np.linspace(0, 2 * np.pi, 97)[:-1]
+    ellipses = []
+    for row in summary.fillna({"bearing": 0}).itertuples():
+        sine, cosine = np.sin(np.radians(row.bearing)), np.cos(np.radians(row.bearing))
+        ring = np.column_stack([row.semi_major * np.cos(turn), row.semi_minor * np.sin(turn)])
+        ellipses.append(
+            shapely.Polygon(ring @ [[sine, cosine], [-cosine, sine]] + (row.mean_x, row.mean_y))
+        )
+    columns = summary[["type", "n", "semi_major", "semi_minor", "bearing"]]
+    return {
+        "centres": pd.concat(centres, ignore_index=True),
+        "ellipses": gpd.GeoDataFrame(columns, geometry=ellipses, crs=crs),
+    }
+
+
+def _quadrats(
+    cells: gpd.GeoDataFrame,
+    frame: gpd.GeoDataFrame,
+    masks: dict[str, np.ndarray],
+    simulations: int,
+    stream: Stream,
+) -> dict[str, pd.DataFrame]:
+    """pointpats tests the bounding rectangle. Here each quadrat expects its share of the area."""
+    if len(cells) < 2:
+        warn("One quadrat covers the boundary, so there is no quadrat test. Lower `quadrat`.")
+        return {}
+    warn_if_unreachable(simulations, "upper")
+    unit = locate(cells.geometry.to_numpy(), frame)
+    shares = (cells["area"] / cells["area"].sum()).to_numpy()
+    counts = {name: np.bincount(unit[mask], minlength=len(cells)) for name, mask in masks.items()}
+    test = pd.DataFrame(
+        {"type": name} | _chi_square(found, shares, simulations, stream.child(name))
+        for name, found in counts.items()
+    )
+    if (test["least_expected"] < 1).any() and not simulations:
+        warn(
+            "Some quadrats expect under one point, so chi-square is unreliable. Set `simulations`."
+        )
+    layer = cells.assign(count=counts[ALL], expected=shares * len(frame))
+    return {"test": test, "quadrats": layer.reset_index(drop=True)}
+
+
+def _chi_square(
+    counts: np.ndarray, shares: np.ndarray, simulations: int, stream: Stream
+) -> dict[str, Any]:
+    expected = shares * counts.sum()
+
+    def statistic(found: np.ndarray) -> np.ndarray:
+        return ((found - expected) ** 2 / expected).sum()
+
+    row = {
+        "quadrats": len(counts),
+        "least_expected": expected.min(),
+        "chi_square": statistic(counts),
+        "p": chdtrc(len(counts) - 1, statistic(counts)),
+        "tail": "upper",
+        "caution": _CAUTION if expected.min() < 5 else "",
+    }
+    if simulations:
+        null = stream.simulate(
+            lambda one: statistic(one.multinomial(counts.sum(), shares)), simulations
+        )
+        row["p_simulated"] = float(monte_carlo_p(statistic(counts), null, "upper"))
+    return row

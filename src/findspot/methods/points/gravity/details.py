@@ -1,0 +1,10 @@
+"""What the statistic hands on, beyond its tables."""
+
+from typing import TypedDict
+
+import shapely
+
+
+class Details(TypedDict):
+    outline: shapely.MultiPolygon | None
+    quantity: str

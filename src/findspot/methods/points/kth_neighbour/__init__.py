@@ -1,0 +1,1 @@
+"""k-th neighbours."""

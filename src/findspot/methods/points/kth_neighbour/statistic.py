@@ -1,0 +1,154 @@
+"""k-th neighbour analysis, after Haigh and Kelly."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.special import gammaln
+
+from findspot.core.coordinates import point_coordinates
+from findspot.core.errors import TooLittleDataError
+from findspot.core.notes import collecting, warn
+from findspot.core.randomness import Stream
+from findspot.core.significance import global_envelope, normal_p, ratio
+from findspot.methods.analysis import Task, analysis
+from findspot.methods.points.kth_neighbour.details import Details
+from findspot.methods.points.kth_neighbour.settings import KthNeighbour
+from findspot.methods.points.neighbours import mean_distances
+from findspot.methods.points.pattern import check_pattern
+from findspot.methods.points.rounding import placer_like
+from findspot.methods.results import Part
+from findspot.regions.inside import inside
+from findspot.regions.region import Region
+
+_CAUTION = "p is approximate, and is one of many. Use the global test."
+
+
+@analysis()
+def kth_neighbour(task: Task, settings: KthNeighbour) -> Part[Details]:
+    """Compare mean distances to the 1st to k-th neighbours with those of a random pattern.
+
+    Table `summary` has Haigh and Kelly's edge-corrected expectation for each k. Table `test`
+    has one p-value for all k, from patterns simulated in the real boundary.
+    """
+    region = task.inputs["boundary"]
+    tables = _analyse(task.data, region, settings, task.stream)
+    unreliable = tables["summary"].query("not reliable")["k"]
+    if len(unreliable):
+        remedy = "Rely on the simulated test." if settings.simulations else "Set `simulations`."
+        warn(f"The formulae are unreliable in this boundary from k = {unreliable.min()}. {remedy}")
+    if settings.other_boundaries or settings.buffers:
+        tables |= _sensitivity(task, settings, tables)
+    points = point_coordinates(task.data)
+    outer = task.inputs.get("outer")
+    details: Details = {
+        "points": points,
+        "inside": region.contains(points),
+        "outline": region.outline,
+        "outer": outer.outline if outer else None,
+    }
+    return Part(tables, details)
+
+
+def expected_distances(
+    n: int, area: float, perimeter: float, k: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Haigh and Kelly's mean k-th neighbour distance of n random points, and its variance."""
+    c = np.exp(gammaln(k + 0.5) - gammaln(k)) / np.sqrt(np.pi)
+    classical_mean = c * np.sqrt(area / (n - 1))
+    classical_variance = area / (n * (n - 1)) * (k / np.pi - c**2)
+    b = 0.3934 - 0.0425896 * np.log(k) * np.exp(-0.1803368 * k)
+    g = 0.03059 * k**1.367
+    mean = c * np.sqrt((area + b * perimeter * classical_mean) / (n - 1))
+    variance = 1.029 * classical_variance + np.sqrt(area) * g * perimeter / (n * (n - 1) ** 1.5)
+    return mean, variance
+
+
+def _analyse(
+    data: gpd.GeoDataFrame, region: Region, settings: KthNeighbour, stream: Stream
+) -> dict[str, pd.DataFrame]:
+    points = check_pattern(inside(data, region), settings.k)
+    summary = _against_formulae(mean_distances(points, settings.k), len(points), region)
+    if not settings.simulations:
+        return {"summary": summary}
+    place = placer_like(points, region)
+    simulated = stream.simulate(
+        lambda generator: mean_distances(place(len(points), generator), settings.k),
+        settings.simulations,
+    )
+    observed = summary["observed"].to_numpy()
+    envelope = global_envelope(observed, simulated, settings.alpha)
+    mean, sd = simulated.mean(axis=0), simulated.std(axis=0, ddof=1)
+    summary = summary.assign(
+        simulated_mean=mean,
+        simulated_sd=sd,
+        simulated_z=ratio(observed - mean, sd),
+        envelope_low=envelope.low,
+        envelope_high=envelope.high,
+    )
+    test = {
+        "n": len(points),
+        "outside": len(data) - len(points),
+        "area": region.area,
+        "perimeter": region.perimeter,
+        "simulations": settings.simulations,
+        "p": envelope.p,
+        "tail": "two-sided",
+        "conclusion": envelope.conclusion(observed, below="clustered", above="evenly spaced"),
+    }
+    return {"summary": summary, "test": pd.DataFrame([test])}
+
+
+def _against_formulae(observed: np.ndarray, n: int, region: Region) -> pd.DataFrame:
+    k = np.arange(1, len(observed) + 1)
+    expected, variance = expected_distances(n, region.area, region.perimeter, k)
+    z = (observed - expected) / np.sqrt(variance)
+    centroid = region.outline.centroid
+    clearance = region.outline.boundary.distance(centroid) * region.outline.contains(centroid)
+    return pd.DataFrame(
+        {
+            "k": k,
+            "n": n,
+            "area": region.area,
+            "perimeter": region.perimeter,
+            "observed": observed,
+            "expected": expected,
+            "sd": np.sqrt(variance),
+            "z": z,
+            "p": normal_p(z, "two-sided"),
+            "tail": "two-sided",
+            "reliable": clearance >= 2 * expected,
+            "caution": _CAUTION,
+        }
+    )
+
+
+def _sensitivity(
+    task: Task, settings: KthNeighbour, main: dict[str, pd.DataFrame]
+) -> dict[str, pd.DataFrame]:
+    """Repeat the test in other boundaries, to see whether its conclusion holds."""
+    region: Region = task.inputs["boundary"]
+    variants = task.inputs.get("other_boundaries", {}) | {
+        f"buffer {distance:+g}": distance for distance in settings.buffers
+    }
+    runs = [("(as given)", region, main)]
+    for label, variant in variants.items():
+        try:
+            other = variant if isinstance(variant, Region) else region.buffered(variant)
+            with collecting():
+                runs.append(
+                    (label, other, _analyse(task.data, other, settings, task.stream.child(label)))
+                )
+        except TooLittleDataError as error:
+            warn(f"The boundary '{label}' was not analysed. {error}")
+    labels, regions, results = zip(*runs, strict=True)
+    tests, orders = (
+        pd.concat([one[name] for one in results], keys=labels, names=["boundary", None])
+        .reset_index(level=0)
+        .reset_index(drop=True)
+        for name in ("test", "summary")
+    )
+    tests["agrees"] = tests["conclusion"] == tests["conclusion"].iloc[0]
+    if not tests["agrees"].all():
+        warn("The conclusion changes with the boundary: see the table `sensitivity`.")
+    layer = gpd.GeoDataFrame(tests, geometry=[one.outline for one in regions], crs=task.data.crs)
+    return {"sensitivity": layer, "sensitivity_orders": orders}

@@ -1,0 +1,153 @@
+"""NEIG's output file, and a listing to read."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from findspot.core.notes import warn
+from findspot.core.text import natural_order
+from findspot.methods.points.nearest_neighbour.details import Details
+from findspot.methods.points.nearest_neighbour.settings import NearestNeighbour
+from findspot.methods.points.pattern import ALL
+from findspot.methods.results import Part
+
+MOST_LISTED = 1_000_000
+_COEFFICIENTS = (
+    ("NN Coeff", "ratio", "8.2f"),
+    ("N", "n", "5d"),
+    ("robs", "observed", "8.2f"),
+    ("rexp", "expected", "8.2f"),
+    ("Area", "area", "8.2f"),
+    ("Density", "density", "8.4f"),
+    ("Std(ro)", "sd", "8.2f"),
+    ("StdErr", "se", "8.2f"),
+    ("Test C", "z", "8.2f"),
+    ("Prob", "p_simulated", "6.3f"),
+)
+
+
+def neig_listings(
+    parts: list[Part[Details]], settings: NearestNeighbour, data: gpd.GeoDataFrame
+) -> dict[str, str]:
+    """The `out` file, which is in Antana format, and the `lst` file."""
+    if sum(len(part.tables["neighbours"]) for part in parts) > MOST_LISTED:
+        warn(f"There are over {MOST_LISTED:,} neighbours, so the text listings were not written.")
+        return {}
+    types = _numbered(name for part in parts for name in part.details["types"])
+    strata = _numbered(part.stratum for part in parts)
+    strata = {"": 1} if strata == {"": 0} else strata
+    lines = [
+        line
+        for part in parts
+        for line in _out_lines(part.tables["neighbours"], strata[part.stratum], types, settings)
+    ]
+    source = _plain(data.attrs.get("source", "findspot"))
+    head = [f"#Rows# {len(lines)} #Cols# {2 + 2 * settings.k} #From {source} #"]
+    for noun, numbers in (("Stratum", strata), ("Type", types)):
+        named = [(name, n) for name, n in numbers.items() if name not in (str(n), "", ALL)]
+        head += [f"#{noun} {number} is {_plain(name)}#" for name, number in named]
+    listing = [line for part in parts for line in _listing(part, _symbols(types), settings)]
+    return {"out": "\n".join([*head, *lines, ""]), "lst": "\n".join(listing)}
+
+
+def _plain(text: object) -> str:
+    """Text that cannot end a comment or a line."""
+    return re.sub(r"[#\x00-\x1f]", " ", str(text))
+
+
+def _numbered(labels: Iterable[str]) -> dict[str, int]:
+    """NEIG knows types and strata by number. Labels that are numbers keep them."""
+    names = sorted(set(labels), key=natural_order)
+    if names in ([ALL], [""]):
+        return {names[0]: 0}
+    if all(re.fullmatch(r"0|[1-9]\d{0,8}", name) for name in names):
+        return {name: int(name) for name in names}
+    return {name: number for number, name in enumerate(names, start=1)}
+
+
+def _symbols(types: dict[str, int]) -> dict[str, str]:
+    """NEIG's letters for its numbered types; other types go by their names."""
+    if all(name in (str(number), ALL) and number <= 30 for name, number in types.items()):
+        return {name: chr(ord("@") + number) for name, number in types.items()}
+    return {name: _plain(name) for name in types}
+
+
+def _by_point(table: pd.DataFrame) -> Iterator[tuple[str, str, list[tuple[str, str, float]]]]:
+    """Each point's label and type, with its neighbours' labels, types and distances."""
+    key = "label" if "label" in table else "row"
+    names = [key, "type", f"neighbour_{key}", "neighbour_type", "distance"]
+    labels, types, *neighbours = (table[name].tolist() for name in names)
+    entries = [(_plain(label), kind, far) for label, kind, far in zip(*neighbours, strict=True)]
+    starts = np.flatnonzero(table["k"] == 1).tolist()
+    for start, stop in zip(starts, [*starts[1:], len(table)], strict=True):
+        yield _plain(labels[start]), types[start], entries[start:stop]
+
+
+def _out_lines(
+    table: pd.DataFrame, stratum: int, types: dict[str, int], settings: NearestNeighbour
+) -> Iterator[str]:
+    for label, kind, neighbours in _by_point(table):
+        cells = [
+            f" #{name:>5}# {types[other]:2d} {distance:8.{settings.decimals}f}"
+            for name, other, distance in neighbours
+        ]
+        missing = " #     #  ?        ?" * (settings.k - len(cells))
+        yield f"{stratum:2d} #{label:>5}# {types[kind]:2d}{''.join(cells)}{missing}"
+
+
+def _listing(
+    part: Part[Details], symbols: dict[str, str], settings: NearestNeighbour
+) -> Iterator[str]:
+    keys = ["group", "neighbour_group"]
+    neighbours, tallies = (part.tables[name].groupby(keys) for name in ("neighbours", "types"))
+    for row in part.tables["summary"].to_dict("records"):
+        pair = (row["group"], row["neighbour_group"])
+        heading = (
+            f"Within {pair[0]}" if settings.neighbours == "within" else "{} to {}".format(*pair)
+        )
+        yield from (_plain(f"Stratum {part.stratum or 1}: {heading}"), "")
+        yield from _neighbour_box(neighbours.get_group(pair), symbols, settings.decimals)
+        cells = [(name, f" {row[key]:{form}}") for name, key, form in _COEFFICIENTS if key in row]
+        yield from ("", "".join(name.rjust(len(cell)) for name, cell in cells))
+        yield from ("".join(cell for _, cell in cells), "")
+        for k, tally in tallies.get_group(pair).groupby("k"):
+            yield from _type_box(k, tally, symbols)
+
+
+def _neighbour_box(table: pd.DataFrame, symbols: dict[str, str], decimals: int) -> list[str]:
+    points = list(_by_point(table))
+    wide = max(
+        5, *(len(name) for label, _, near in points for name in [label, *(n[0] for n in near)])
+    )
+    kind = max(4, *map(len, symbols.values()))
+    far = max(6, len(f"{table['distance'].max():.{decimals}f}"))
+    each = f" {'Point':>{wide}} {'Type':>{kind}} {'Dist':>{far}} |"
+    k = len(points[0][2])
+    head = f"| {'Point':>{wide}} {'Type':>{kind}} ||"
+    orders = "".join(f" Neighbour {n + 1}".ljust(len(each) - 1) + "|" for n in range(k))
+    rule = f"+{'-' * (len(head) + k * len(each) - 2)}+"
+    body = [
+        f"| {label:>{wide}} {symbols[own]:>{kind}} ||"
+        + "".join(f" {n:>{wide}} {symbols[t]:>{kind}} {d:{far}.{decimals}f} |" for n, t, d in near)
+        for label, own, near in points
+    ]
+    return [rule, "|" + "||".rjust(len(head) - 1) + orders, head + each * k, rule, *body, rule]
+
+
+def _type_box(k: int, tally: pd.DataFrame, symbols: dict[str, str]) -> list[str]:
+    columns = [symbols[name] for name in tally["neighbour_type"].unique()]
+    wide = 1 + max(3, *map(len, columns), len(str(tally["listed"].max())))
+    side = max(4, *map(len, symbols.values()))
+    return [
+        f"{'Point':>{side + 1}}| Neighbour {k} Type",
+        f"{'Type':>{side}} | " + "".join(name.rjust(wide) for name in columns),
+        "-" * (side + 1) + "+" + "-" * (1 + wide * len(columns)),
+        *(
+            f"{symbols[name]:>{side}} | " + "".join(f"{n:{wide}d}" for n in rows["listed"])
+            for name, rows in tally.groupby("type", sort=False)
+        ),
+        "",
+    ]

@@ -1,0 +1,66 @@
+"""The settings of `nearest_neighbour`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from findspot.core.text import fold
+from findspot.methods.points.settings import Order, Typed
+from findspot.study.base import (
+    Labels,
+    Positive,
+    RandomAnalysis,
+    Refers,
+    Simulations,
+    mapping_or_not,
+)
+from findspot.study.registry import Method
+
+Groups = Annotated[
+    Annotated[dict[str, Annotated[Labels, Field(min_length=1)]], Tag("<mapping>")]
+    | Annotated[Literal["all", "types"], Tag("<plain>")],
+    Discriminator(mapping_or_not),
+]
+
+
+class NearestNeighbour(Typed, RandomAnalysis):
+    """The nearest-neighbour coefficient, and each point's neighbours, as in Kintigh's NEIG."""
+
+    boundary: Annotated[str | None, Refers("boundaries")] = None
+    """The region searched. Points outside it are set aside."""
+    area: Positive | None = None
+    """Instead of a boundary: the region's area, in the square of the coordinates' unit."""
+    perimeter: Positive | None = None
+    """With `area`: the region's perimeter, for Donnelly's correction."""
+    groups: Groups = "all"
+    """`all` points together, each of the `types` apart, or groups such as `{hamlets: [h, H]}`."""
+    neighbours: Literal["within", "between", "outside"] = "within"
+    """Find neighbours `within` each group, `between` each ordered pair, or `outside` each."""
+    k: Order = 1
+    """How many neighbours to list for each point."""
+    label: str | None = None
+    """The column that names each point. By default, the data set's `label`."""
+    decimals: Annotated[int, Field(ge=0, le=9)] = 2
+    """Decimals of the distances in the text listings."""
+    null_model: Literal["random", "relabel"] = "random"
+    """`random` places every point afresh; `relabel` shuffles the groups over the positions."""
+    simulations: Simulations = 999
+    """Monte Carlo runs; 0 for none."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.require_one("boundary", "area")
+        if self.perimeter and not (self.area and self.perimeter**2 >= 12.56 * self.area):
+            raise ValueError("`perimeter` goes with `area`, and must be long enough to enclose it.")
+        if self.groups != "all" and not self.type:
+            raise ValueError("`groups` needs `type`, the column of types.")
+        if self.groups == "all" and (self.neighbours != "within" or self.null_model == "relabel"):
+            raise ValueError("This compares groups. Add `groups: types`, or name the groups.")
+        if isinstance(self.groups, dict):
+            members = [fold(name) for names in self.groups.values() for name in names]
+            if self.types or not members or len(set(members)) < len(members):
+                raise ValueError("List each type in one of the `groups` only, and omit `types`.")
+        return self
+
+
+METHOD = Method(NearestNeighbour, place=20, family="neighbours")

@@ -1,0 +1,46 @@
+"""The distribution plan, and its section."""
+
+import numpy as np
+import shapely
+
+from findspot.figures import style
+from findspot.figures.classes import class_map
+from findspot.figures.page import Page
+from findspot.methods.points.plan.details import Details
+from findspot.methods.results import Part
+
+
+def main(page: Page, part: Part[Details]) -> None:
+    """Everything by type, seen from above."""
+    details, types = part.details, part.details["types"]
+    plan = page.plan(page.panels()[0])
+    plan.lines(details["outline"])
+    if "points" in details:
+        plan.typed_points(details["points"], types, types.categories)
+    elif shapely.area(details["shapes"]).any():
+        class_map(plan, details["shapes"], types, types.categories)
+    else:
+        for number, name in enumerate(types.categories):
+            plan.lines(
+                details["shapes"][types == name], name, color=style.marker_style(number)["color"]
+            )
+    plan.legend(beside=True)
+
+
+def section(page: Page, part: Part[Details]) -> None:
+    """The points with heights, seen from the side at the same scale both ways."""
+    details, types = part.details, part.details["types"]
+    known = np.isfinite(details.get("heights", [np.nan]))
+    if not known.any() or details["section"] == "none":
+        return
+    along = details["section"] or "xy"[np.ptp(details["points"], axis=0).argmax()]
+    plan = page.plan(page.panels(height=0.55)[0], f"Section along {along}", vertical="z")
+    plan.axes.set_xlabel(f"{along} ({page.units})")
+    points = np.column_stack([details["points"][:, "xy".index(along)], details["heights"]])
+    plan.typed_points(points[known], types[known], types.categories)
+    plan.legend(columns=5)
+    if not known.all():
+        page.captions.append(f"{(~known).sum():,} points have no height, and are not shown.")
+
+
+FIGURES = {"": main, "section": section}

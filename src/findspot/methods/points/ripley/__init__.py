@@ -1,0 +1,1 @@
+"""Ripley's functions."""

@@ -1,0 +1,95 @@
+"""The types in plan, and S against its null distribution."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+
+from findspot.core import palette
+from findspot.core.significance import p_text
+from findspot.figures import style
+from findspot.figures.page import Page
+from findspot.methods.points.segregation.details import Details
+from findspot.methods.results import Part
+
+_MOST_ORDERS = 3
+_MOST_PAIRS = 45
+
+
+def main(page: Page, part: Part[Details]) -> None:
+    """The plan, with the null distribution at the first orders beside it."""
+    summary, null = part.tables["summary"], part.details["null"]
+    orders = list(summary.groupby("k", sort=False))
+    left, right = page.panels(2, height=0.9, widths=(3, 2))
+    layer, plan = part.tables["points"], page.plan(left)
+    plan.lines(part.details["outline"])
+    points = shapely.get_coordinates(layer.geometry.to_numpy())
+    plan.typed_points(points, layer["type"], part.details["types"])
+    plan.legend(columns=3)
+    if not len(null) or len(orders) > _MOST_ORDERS:
+        _by_order(right, summary, null)
+        return
+    grid = right.get_subplotspec().subgridspec(len(orders), 1)  # type: ignore[union-attr]
+    figure = right.figure
+    right.remove()
+    for place, (_, rows) in enumerate(orders):
+        axes = figure.add_subplot(grid[place])
+        _null(axes, rows, null[:, place, -1])
+    style.legend(axes, columns=3)
+
+
+def _null(axes: Axes, rows: pd.DataFrame, null: np.ndarray) -> None:
+    look: style.Look = {"facecolor": palette.PALE_BLUE, "edgecolor": palette.BLUE, "linewidth": 0.6}
+    axes.hist(null[np.isfinite(null)], 25, histtype="stepfilled", label="Simulated", **look)
+    for _, row in rows.dropna(subset="S").iterrows():
+        colour, dashes = (palette.VERMILLION, "-") if row["weighted"] else (palette.BLACK, "--")
+        label = "Weighted" if row["weighted"] else "Unweighted"
+        axes.axvline(row["S"], color=colour, linestyle=dashes, label=label)
+    last = rows.iloc[-1]
+    title = f"k = {last['k']}: S = {last['S']:.3f}, {p_text(last['p'])} ({last['tail']})"
+    axes.set(title=title, xlabel=_label(rows), ylabel="Simulations")
+    axes.locator_params(axis="y", integer=True)
+
+
+def _label(summary: pd.DataFrame) -> str:
+    return "Pielou's S in 3D" if summary["dimensions"].max() == 3 else "Pielou's S"
+
+
+def _by_order(axes: Axes, summary: pd.DataFrame, null: np.ndarray) -> None:
+    if len(null):
+        low, high = np.nanquantile(null[:, :, -1], [0.025, 0.975], axis=0)
+        label = "Central 95% of simulations"
+        axes.fill_between(summary["k"].unique(), low, high, color=palette.PALE_BLUE, label=label)
+    for weighted, rows in summary.groupby("weighted"):
+        label = "Weighted" if weighted else "Unweighted"
+        axes.plot(rows["k"], rows["S"], label=label, **style.marker_style(int(weighted)))
+    axes.axhline(0, color=palette.GREY, linewidth=0.6)
+    axes.set(xlabel="Order of neighbour, k", ylabel=_label(summary))
+    style.whole_numbers(axes)
+    style.legend(axes)
+
+
+def pairwise(page: Page, part: Part[Details]) -> None:
+    """S for each pair of types at the first order, most segregated first."""
+    if "pairwise" not in part.tables:
+        return
+    table = part.tables["pairwise"]
+    rows = table[
+        (table["k"] == table["k"].iloc[0]) & (table["weighted"] == table["weighted"].max())
+    ]
+    if len(rows) > _MOST_PAIRS:
+        page.captions.append(f"The {_MOST_PAIRS} of {len(rows)} pairs with S farthest from 0.")
+    rows = rows.loc[rows["S"].abs().nlargest(_MOST_PAIRS).index].sort_values("S")
+    (axes,) = page.panels(height=min(0.4 + 0.02 * len(rows), 1))
+    place, significant = np.arange(len(rows)), (rows["p_adjusted"] <= 0.05).to_numpy()
+    axes.plot(rows["S"][significant], place[significant], "ok", label="Adjusted p at most 0.05")
+    others = rows["S"][~significant], place[~significant]
+    axes.plot(*others, "ok", fillstyle="none", label="Not significant")
+    names = [rows[side].map(lambda name: style.brief(name, 22, 1)) for side in ("type_a", "type_b")]
+    axes.set_yticks(place, list(names[0] + " / " + names[1]))
+    axes.axvline(0, color=palette.GREY, linewidth=0.6)
+    axes.set(xlabel=f"{_label(table)} at k = {table['k'].iloc[0]}", ylim=(-0.7, len(rows) - 0.3))
+    style.legend(axes)
+
+
+FIGURES = {"": main, "pairwise": pairwise}

@@ -1,0 +1,35 @@
+"""Settings for analyses of point patterns."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from findspot.study.base import (
+    Analysis,
+    Labels,
+)
+
+Order = Annotated[int, Field(ge=1, le=1000)]
+
+
+class Typed(Analysis):
+    """An analysis of points that may have types."""
+
+    type: str | None = None
+    """The column of types."""
+    types: Labels = Field(default_factory=list)
+    """The types to include. By default, all."""
+
+    @model_validator(mode="after")
+    def _check_types(self) -> Self:
+        if self.types and not self.type:
+            raise ValueError("`types` needs `type`, the column that holds them.")
+        return self
+
+
+def check_enough(simulations: int, alpha: float) -> None:
+    """Refuse a test that could never reach its own level."""
+    if (simulations + 1) * alpha < 1 - 1e-9:
+        raise ValueError(
+            f"{simulations} simulations can never give p <= {alpha}. Raise `simulations`."
+        )

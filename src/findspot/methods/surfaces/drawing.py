@@ -1,0 +1,100 @@
+"""Interpolated surfaces and their validation."""
+
+import numpy as np
+import shapely
+
+from findspot.core import palette
+from findspot.figures import style
+from findspot.figures.page import Page
+from findspot.methods.results import Part
+from findspot.methods.surfaces.details import Details
+
+_MOST_SAMPLES_SHOWN = 3000
+_MOST_LABELLED = 150
+
+
+def main(page: Page, part: Part[Details]) -> None:
+    """The prediction with its contours, beside its standard error if there is one."""
+    label = part.details["transform"].label
+    if not part.rasters:
+        _places(page, part, label)
+        return
+    names = [name for name in ("prediction", "standard_error") if name in part.rasters]
+    for name, axes in zip(names, page.panels(len(names), height=0.8), strict=True):
+        plan = page.plan(axes, f"{name.replace('_', ' ').capitalize()} of {label}")
+        if name == "prediction":
+            plan.contoured(part.rasters[name], label, part.tables["contours"])
+        else:
+            plan.surface(part.rasters[name], "Standard error", "cividis").contour_levels = 3
+        plan.lines(part.details["outline"])
+        if name == names[-1] and len(part.details["points"]) <= _MOST_SAMPLES_SHOWN:
+            plan.points(part.details["points"], "Samples", marker="+", color=palette.VERMILLION)
+            plan.legend()
+    summary = part.tables["summary"].iloc[0]
+    page.captions.append(f"Interpolator: {summary['interpolator']}, {summary['details']}.")
+
+
+def _places(page: Page, part: Part[Details], label: str) -> None:
+    plan = page.plan(page.panels()[0], f"Predictions of {label}")
+    layer = part.tables["predictions"]
+    points = shapely.get_coordinates(shapely.centroid(layer.geometry.to_numpy()))
+    plan.points(part.details["points"], "Samples", marker="+", color=palette.LIGHT)
+    plan.points(points, "Predicted places", color=palette.BLUE)
+    if len(points) <= _MOST_LABELLED:
+        for point, value in zip(points, layer["prediction"], strict=True):
+            offset: style.Look = {"xytext": (3, 3), "textcoords": "offset points", "fontsize": 6.5}
+            plan.axes.annotate(f"{value:.3g}", point, **offset)
+    plan.legend(beside=True)
+
+
+def back_transformed(page: Page, part: Part[Details]) -> None:
+    """The median and mean on the original scale."""
+    names = [name for name in ("median", "mean") if name in part.rasters]
+    if not names:
+        return
+    quantity = part.details["transform"].quantity
+    for name, axes in zip(names, page.panels(len(names), height=0.8), strict=True):
+        plan = page.plan(axes, f"Back-transformed {name} of {quantity}")
+        plan.surface(part.rasters[name], quantity)
+        plan.lines(part.details["outline"])
+
+
+def validation(page: Page, part: Part[Details]) -> None:
+    """Each sample against its prediction from the others, and where the errors lie."""
+    left, right = page.panels(2, height=0.75)
+    layer = part.tables["validation"].dropna(subset="predicted")
+    summary, label = part.tables["summary"].iloc[0], part.details["transform"].label
+    many = len(layer) > _MOST_SAMPLES_SHOWN
+    look: style.Look = {
+        "markersize": 1.5 if many else 3,
+        "mew": 0,
+        "color": palette.BLUE,
+        "rasterized": many,
+    }
+    left.plot(layer["predicted"], layer["observed"], "o", label="Samples", **look)
+    ends = [
+        part.tables["validation"]["observed"].min(),
+        part.tables["validation"]["observed"].max(),
+    ]
+    left.plot(ends, ends, "--k", linewidth=0.7, label="Perfect prediction")
+    left.set(
+        title=f"RMSE {summary['rmse']:.3g}; the plain mean gives {summary['rmse_of_mean']:.3g}",
+        xlabel="Predicted from the other samples",
+        ylabel=style.brief(f"Observed {label}", 50),
+    )
+    style.legend(left)
+    plan = page.plan(right, "Errors larger than the RMSE")
+    points = shapely.get_coordinates(layer.geometry.to_numpy())
+    side = np.sign(layer["residual"]) * (layer["residual"].abs() > summary["rmse"])
+    plan.lines(part.details["outline"])
+    for sign, name, marker, colour in (
+        (0, "Smaller", "+", palette.LIGHT),
+        (1, "Above prediction", "^", palette.VERMILLION),
+        (-1, "Below prediction", "v", palette.BLUE),
+    ):
+        plan.points(points[side == sign], name, len(points), marker=marker, color=colour)
+    plan.points(part.details["points"], marker="")
+    plan.legend(columns=3)
+
+
+FIGURES = {"": main, "back_transformed": back_transformed, "validation": validation}

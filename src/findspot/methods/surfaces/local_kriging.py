@@ -1,0 +1,225 @@
+"""Compiled kriging in a moving neighbourhood.
+
+Each system is written in increments from the last of its samples. Increments have a covariance
+even under a model with no sill, and need no Lagrange multiplier. Systems are solved side by side:
+the last axis of every array is the lane, so that each step is a few vector instructions.
+"""
+
+from math import nan, sqrt
+
+import numpy as np
+from numba import njit
+
+from findspot.methods.surfaces.kernels import SPHERICAL, shape_at
+
+_SMALLEST_PIVOT = 1e-10
+_LANES = 32
+_compiled = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+
+
+@_compiled
+def krige_locally(
+    samples: np.ndarray,
+    targets: np.ndarray,
+    neighbours: np.ndarray,
+    kind: int,
+    model: np.ndarray,
+    support: np.ndarray,
+    drift: bool,
+) -> np.ndarray:
+    """The prediction and variance at each target; NaN where its system is singular.
+
+    `samples` holds (x, y, value) in units of the range. `model` is (nugget, partial sill, shape,
+    mean semivariance within the support, distance that counts as zero). `support` holds the
+    (x, y, weight) of the points that make up a block, or of one point.
+    """
+    count = neighbours.shape[1]
+    results = np.empty((len(targets), 2))
+    lanes = _LANES if count <= 256 else 8
+    near, factor = np.zeros((3, count, lanes)), np.empty((count + 2, count - 1, lanes))
+    to_last, lane_of = np.empty((count - 1, lanes)), np.empty(len(targets), np.uint32)
+    start = 0
+    while start < len(targets):
+        stop = _fill_lanes(samples, neighbours, start, near, lane_of)
+        _covariances(near, kind, model, to_last, factor)
+        _factorise(factor)
+        lane, out = lane_of[start:stop], results[start:stop]
+        right = _to_targets(near, targets[start:stop], lane, kind, model, support)
+        _solve(near, factor, to_last, right, lane, model[3], out)
+        if drift:
+            _add_drift(near, factor, right, targets[start:stop], lane, out)
+        start = stop
+    return results
+
+
+@_compiled
+def _fill_lanes(
+    samples: np.ndarray, neighbours: np.ndarray, start: int, near: np.ndarray, lane_of: np.ndarray
+) -> int:
+    """Give out lanes until they run out. Adjacent cells with the same neighbours share one."""
+    lane = -1
+    for target in range(start, len(neighbours)):
+        changed = target == start
+        for i in range(neighbours.shape[1]):
+            changed |= neighbours[target, i] != neighbours[target - 1, i]
+        if changed:
+            lane += 1
+            if lane == near.shape[2]:
+                return target
+            for i in range(neighbours.shape[1]):
+                for axis in range(3):
+                    near[axis, i, lane] = samples[neighbours[target, i], axis]
+        lane_of[target] = lane
+    return len(neighbours)
+
+
+@_compiled
+def _semivariances(distances: np.ndarray, kind: int, model: np.ndarray) -> None:
+    nugget, sill, shape = model[0], model[1], model[2]
+    # With the type a constant, this loop alone can be vectorised: the others call exp or pow.
+    if kind == SPHERICAL:
+        for i in range(len(distances)):
+            distances[i] = nugget + sill * shape_at(SPHERICAL, distances[i], shape)
+    else:
+        for i in range(len(distances)):
+            distances[i] = nugget + sill * shape_at(kind, distances[i], shape)
+
+
+@_compiled
+def _covariances(
+    near: np.ndarray, kind: int, model: np.ndarray, to_last: np.ndarray, matrix: np.ndarray
+) -> None:
+    """Fill the lower triangle. Three rows below it take the increments of x, y and the value."""
+    size, lanes = to_last.shape
+    xs, ys = near[0], near[1]
+    for i in range(size):
+        for axis in range(3):
+            for lane in range(lanes):
+                matrix[size + axis, i, lane] = near[axis, i, lane] - near[axis, size, lane]
+        for lane in range(lanes):
+            to_last[i, lane] = sqrt(matrix[size, i, lane] ** 2 + matrix[size + 1, i, lane] ** 2)
+    _semivariances(to_last.reshape(-1), kind, model)
+    for i in range(size):
+        row = matrix[i]
+        for j in range(i):
+            for lane in range(lanes):
+                east, north = xs[i, lane] - xs[j, lane], ys[i, lane] - ys[j, lane]
+                row[j, lane] = sqrt(east * east + north * north)
+        _semivariances(row.reshape(-1)[: i * lanes], kind, model)
+        for j in range(i):
+            for lane in range(lanes):
+                row[j, lane] = to_last[i, lane] + to_last[j, lane] - row[j, lane]
+        for lane in range(lanes):
+            row[i, lane] = 2 * to_last[i, lane]
+
+
+@_compiled
+def _factorise(matrix: np.ndarray) -> None:
+    """Cholesky's method in place, with reciprocals on the diagonal; NaN if near singular.
+
+    The rows below the triangle come out whitened.
+    """
+    rows, size, lanes = matrix.shape
+    rest = np.empty(lanes)
+    for row in range(rows):
+        a = matrix[row]
+        for column in range(min(row + 1, size)):
+            b = matrix[column]
+            for lane in range(lanes):
+                rest[lane] = a[column, lane]
+            for k in range(column // 4):
+                for lane in range(lanes):
+                    total = rest[lane]
+                    for step in range(4):
+                        total -= a[4 * k + step, lane] * b[4 * k + step, lane]
+                    rest[lane] = total
+            for k in range(column - column % 4, column):
+                for lane in range(lanes):
+                    rest[lane] -= a[k, lane] * b[k, lane]
+            if column < row:
+                for lane in range(lanes):
+                    a[column, lane] = rest[lane] * b[column, lane]
+            else:
+                for lane in range(lanes):
+                    is_sound = rest[lane] > _SMALLEST_PIVOT * a[row, lane]
+                    a[row, lane] = 1 / sqrt(rest[lane]) if is_sound else nan
+
+
+@_compiled
+def _to_targets(
+    near: np.ndarray,
+    targets: np.ndarray,
+    lane: np.ndarray,
+    kind: int,
+    model: np.ndarray,
+    support: np.ndarray,
+) -> np.ndarray:
+    """The mean semivariance by (sample, target). It is 0 from a point to itself."""
+    shape = near.shape[1], len(targets)
+    right, distances = np.zeros(shape), np.empty(shape)
+    zero = model[4] if len(support) == 1 else -1.0
+    for node in range(len(support)):
+        for i in range(shape[0]):
+            for t in range(shape[1]):
+                east = targets[t, 0] + support[node, 0] - near[0, i, lane[t]]
+                north = targets[t, 1] + support[node, 1] - near[1, i, lane[t]]
+                distances[i, t] = sqrt(east * east + north * north)
+        values = distances.copy()
+        _semivariances(values.reshape(-1), kind, model)
+        for i in range(shape[0]):
+            for t in range(shape[1]):
+                right[i, t] += support[node, 2] * values[i, t] * (distances[i, t] > zero)
+    return right
+
+
+@_compiled
+def _solve(
+    near: np.ndarray,
+    factor: np.ndarray,
+    to_last: np.ndarray,
+    right: np.ndarray,
+    lane: np.ndarray,
+    within_support: float,
+    out: np.ndarray,
+) -> None:
+    """Whiten `right` in place, and write the ordinary prediction and variance."""
+    size = len(to_last)
+    for t in range(len(lane)):
+        out[t, 0], out[t, 1] = near[2, size, lane[t]], 2 * right[size, t] - within_support
+    for i in range(size):
+        for t in range(len(lane)):
+            own = lane[t]
+            rest = to_last[i, own] + right[size, t] - right[i, t]
+            for j in range(np.uint64(i)):
+                rest -= factor[i, j, own] * right[j, t]
+            right[i, t] = rest * factor[i, i, own]
+            out[t, 0] += right[i, t] * factor[size + 2, i, own]
+            out[t, 1] -= right[i, t] ** 2
+
+
+@_compiled
+def _add_drift(
+    near: np.ndarray,
+    factor: np.ndarray,
+    right: np.ndarray,
+    targets: np.ndarray,
+    lane: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Add what a fitted slope does to the prediction and its variance; NaN if it has no fit."""
+    size = factor.shape[1]
+    for t, own in enumerate(lane):
+        east, north = targets[t, 0] - near[0, size, own], targets[t, 1] - near[1, size, own]
+        xx = xy = yy = x_value = y_value = 0.0
+        for i in range(size):
+            x, y, value = factor[size, i, own], factor[size + 1, i, own], factor[size + 2, i, own]
+            xx, xy, yy = xx + x * x, xy + x * y, yy + y * y
+            x_value, y_value = x_value + x * value, y_value + y * value
+            east, north = east - x * right[i, t], north - y * right[i, t]
+        determinant = xx * yy - xy * xy
+        if not determinant > _SMALLEST_PIVOT * (xx + yy) ** 2:
+            determinant = nan
+        first = (yy * east - xy * north) / determinant
+        second = (xx * north - xy * east) / determinant
+        out[t, 0] += first * x_value + second * y_value
+        out[t, 1] += first * east + second * north

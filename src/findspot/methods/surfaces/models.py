@@ -1,0 +1,93 @@
+"""Variogram models, with gstat's meaning of each parameter."""
+
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import numpy as np
+
+from findspot.methods.surfaces import kernels
+from findspot.methods.surfaces.settings import UNBOUNDED, ModelType
+
+
+@dataclass(frozen=True)
+class Model:
+    """gamma(h) = nugget + partial_sill * f(h / range). A model with no sill has range 1."""
+
+    type: str
+    nugget: float
+    partial_sill: float
+    range: float = 1.0
+    smoothness: float = 1.5
+    exponent: float = 1.0
+    angle: float = 0.0
+    ratio: float = 1.0
+
+    @property
+    def kind(self) -> int:
+        """The type as the kernels know it."""
+        return get_args(ModelType).index(self.type)
+
+    @property
+    def shape(self) -> float:
+        """The one further parameter that the type may have."""
+        return float(self.exponent if self.type == "power" else self.smoothness)
+
+    @property
+    def has_sill(self) -> bool:
+        """Whether the curve levels off."""
+        return self.type not in UNBOUNDED
+
+    def reduce(self, offsets: np.ndarray) -> np.ndarray:
+        """Map (east, north) offsets to a plane in which the range is 1 in every direction."""
+        sine, cosine = np.sin(np.radians(self.angle)), np.cos(np.radians(self.angle))
+        axes = np.array([[cosine / self.ratio, sine], [-sine / self.ratio, cosine]])
+        return offsets @ (axes / self.range)
+
+    def structure(self, reduced: np.ndarray) -> np.ndarray:
+        """f, of distances in the reduced plane."""
+        flat = np.ascontiguousarray(reduced, dtype=float).ravel()
+        return kernels.shapes(self.kind, flat, self.shape).reshape(np.shape(reduced))
+
+    def at_reduced(self, reduced: np.ndarray) -> np.ndarray:
+        """The semivariance at distances in the reduced plane, with the nugget even at 0."""
+        return self.nugget + self.partial_sill * self.structure(reduced)
+
+    def stretch(self, direction: np.ndarray | float) -> np.ndarray:
+        """The reduced length of a unit step in a direction, clockwise from north."""
+        radians = np.radians(direction)
+        step = np.stack([np.sin(radians), np.cos(radians)], axis=-1)
+        return np.linalg.norm(self.reduce(step), axis=-1)
+
+    def __call__(self, distance: np.ndarray, direction: float | None = None) -> np.ndarray:
+        """The semivariance in a direction; by default, along the major axis."""
+        return self.at_reduced(
+            distance * self.stretch(self.angle if direction is None else direction)
+        )
+
+    @property
+    def practical_range(self) -> float:
+        """Where the curve reaches its sill (spherical), or 95% of its partial sill."""
+        if not self.has_sill or self.type == "spherical":
+            return self.range if self.has_sill else np.nan
+        low, high = 0.0, 50.0
+        for _ in range(60):
+            middle = (low + high) / 2
+            low, high = (
+                (middle, high) if self.structure(np.array([middle]))[0] < 0.95 else (low, middle)
+            )
+        return low * self.range
+
+    def describe(self) -> dict[str, Any]:
+        """The parameters as a row of a table, empty where they do not apply."""
+        return {
+            "type": self.type,
+            "nugget": self.nugget,
+            "partial_sill": self.partial_sill,
+            "sill": self.nugget + self.partial_sill if self.has_sill else np.nan,
+            "range": self.range if self.has_sill else np.nan,
+            "practical_range": self.practical_range,
+            "smoothness": self.smoothness if self.type == "matern" else np.nan,
+            "exponent": self.exponent if self.type == "power" else np.nan,
+            "angle": self.angle % 180 if self.ratio < 1 else np.nan,
+            "ratio": self.ratio,
+        }

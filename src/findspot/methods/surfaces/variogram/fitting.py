@@ -1,0 +1,120 @@
+"""Fitting a variogram model by least squares, with weights pairs / distance squared."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares, nnls
+
+from findspot.methods.surfaces.models import Model
+from findspot.methods.surfaces.variogram.settings import VariogramModel
+
+_REFINED_STARTS = 3
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model, its weighted sum of squared errors, and the parameters that ended at a bound."""
+
+    model: Model
+    weighted_sse: float
+    at_bound: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Search:
+    """A parameter that is searched for between bounds, on a logarithmic scale if `log`."""
+
+    name: str
+    low: float
+    high: float
+    starts: int
+    log: bool = False
+
+    def value(self, position: float) -> float:
+        """The parameter at a position from 0 to 1."""
+        if self.log:
+            return float(self.low * (self.high / self.low) ** position)
+        return float(self.low + (self.high - self.low) * position)
+
+
+def free_parameters(kind: str, given: VariogramModel, anisotropy: bool) -> list[str]:
+    """The parameters that are left to fit."""
+    names = ["nugget", "partial_sill"]
+    names += {"linear": [], "power": ["exponent"]}.get(kind, ["range"])
+    names += ["angle", "ratio"] if anisotropy else []
+    return [name for name in names if getattr(given, name) is None]
+
+
+def fit_model(lags: pd.DataFrame, kind: str, given: VariogramModel, anisotropy: bool) -> Fit:
+    """Fit one type of model to lags that have pairs, holding the given parameters fixed.
+
+    The nugget and partial sill enter linearly, so they are solved for exactly at each value of
+    the other parameters. Those are tried on a grid, and the best few starts are refined.
+    """
+    free = free_parameters(kind, given, anisotropy)
+    fixed = given.model_dump(exclude_none=True, exclude={"type"})
+    base = Model(kind, **{"nugget": 0.0, "partial_sill": 0.0} | fixed)
+    distance, gamma = lags["distance"].to_numpy(), lags["gamma"].to_numpy()
+    direction = lags["direction"].to_numpy() if "direction" in lags else 0.0
+    root_weights = np.sqrt(lags["pairs"].to_numpy()) / distance
+    searches = [one for one in _searches(distance) if one.name in free]
+
+    def solve(position: np.ndarray) -> tuple[Model, np.ndarray]:
+        values = {one.name: one.value(at) for one, at in zip(searches, position, strict=True)}
+        model = replace(base, **values)  # type: ignore[arg-type]
+        structure = model.structure(distance * model.stretch(direction))
+        model = _solve_linear(model, free, structure, gamma, root_weights)
+        return model, root_weights * (model.nugget + model.partial_sill * structure - gamma)
+
+    scale = np.linalg.norm(root_weights * gamma) or 1.0
+    position = _minimise(lambda at: solve(at)[1] / scale, searches)
+    model, residuals = solve(position)
+    at_bound: list[str] = [
+        name for name in ("nugget", "partial_sill") if name in free and not getattr(model, name)
+    ]
+    at_bound += [
+        one.name
+        for one, at in zip(searches, position, strict=True)
+        if one.name != "angle" and not 1e-4 < at < 1 - 1e-4
+    ]
+    return Fit(model, float(residuals @ residuals), tuple(at_bound))
+
+
+def _searches(distance: np.ndarray) -> list[_Search]:
+    return [
+        _Search("range", distance.min() / 4, distance.max() * 10, 24, log=True),
+        _Search("exponent", 0.05, 1.95, 8),
+        # The angle is periodic; a wider span lets a fit cross north.
+        _Search("angle", -45, 225, 9),
+        _Search("ratio", 0.05, 1, 4, log=True),
+    ]
+
+
+def _minimise(residuals: Callable[[np.ndarray], np.ndarray], searches: list[_Search]) -> np.ndarray:
+    if not searches:
+        return np.empty(0)
+    grid = np.array(list(product(*((np.arange(s.starts) + 0.5) / s.starts for s in searches))))
+    costs = [np.sum(residuals(start) ** 2) for start in grid]
+    fits = [
+        least_squares(residuals, start, "3-point", (0, 1), xtol=1e-12, ftol=1e-14, gtol=1e-14)
+        for start in grid[np.argsort(costs, kind="stable")[:_REFINED_STARTS]]
+    ]
+    return min(fits, key=lambda fit: fit.cost).x
+
+
+def _solve_linear(
+    model: Model, free: list[str], structure: np.ndarray, gamma: np.ndarray, weights: np.ndarray
+) -> Model:
+    """The best nugget and partial sill that are not negative."""
+    names = [name for name in ("nugget", "partial_sill") if name in free]
+    if not names:
+        return model
+    columns = {"nugget": weights, "partial_sill": weights * structure}
+    matrix = np.column_stack([columns[name] for name in names])
+    rest = weights * (gamma - model.nugget - model.partial_sill * structure)
+    norms = np.linalg.norm(matrix, axis=0)
+    solution = nnls(matrix / norms, rest)[0] / norms
+    return replace(model, **dict(zip(names, solution.tolist(), strict=True)))

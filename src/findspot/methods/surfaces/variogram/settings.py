@@ -1,0 +1,101 @@
+"""The settings of `variogram`."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+
+from findspot.methods.surfaces.settings import (
+    UNBOUNDED,
+    ModelType,
+    Valued,
+)
+from findspot.study.base import (
+    NotNegative,
+    NumberOrList,
+    OneOrMore,
+    Positive,
+    Settings,
+)
+from findspot.study.registry import Method
+
+
+class VariogramModel(Settings):
+    """A variogram model. Parameters that are left out are fitted."""
+
+    model_config = ConfigDict(json_schema_extra={"short_form": ["string", "array"]})
+
+    type: Annotated[list[ModelType], OneOrMore, Field(min_length=1)] = Field(
+        list(get_args(ModelType))
+    )
+    """The shape, or a list of shapes to choose from by cross-validation."""
+    nugget: NotNegative | None = None
+    """The semivariance just above distance 0."""
+    partial_sill: NotNegative | None = None
+    """The sill less the nugget. For `linear` and `power`, the rise over the first unit."""
+    range: Positive | None = None
+    """The scale `a` in the model's formula, along the major axis, as in gstat."""
+    smoothness: Annotated[float, Field(ge=0.1, le=10)] = 1.5
+    """The Matérn model's smoothness. It is not fitted."""
+    exponent: Annotated[float, Field(gt=0, lt=2)] | None = None
+    """The power model's exponent."""
+    angle: float | None = None
+    """The direction of the longest range, in degrees clockwise from north."""
+    ratio: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The shortest range divided by the longest."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        shaped = self.partial_sill is not None or self.range or self.exponent
+        if shaped and len(self.type) > 1:
+            raise ValueError("These parameters differ in meaning between models. Give one `type`.")
+        if self.range and self.type[0] in UNBOUNDED:
+            raise ValueError(f"The {self.type[0]} model has no `range`. Remove it.")
+        if self.exponent and self.type != ["power"]:
+            raise ValueError("Only the power model has an `exponent`. Remove it.")
+        if self.nugget == 0 and self.partial_sill == 0:
+            raise ValueError("`nugget` and `partial_sill` cannot both be 0.")
+        return self
+
+
+def _as_model(value: Any) -> Any:
+    return {"type": value} if isinstance(value, str | list | tuple) else value
+
+
+class Variogram(Valued):
+    """How the difference between samples grows with distance, and a model of that."""
+
+    lags: NumberOrList | None = None
+    """The number of lags, or a list of their edges. By default, lags are centred on the
+    spacing of a regular grid, and are otherwise 15."""
+    max_distance: Positive | None = None
+    """Where the lags end. By default, half the greatest distance between samples."""
+    estimator: Literal["classical", "robust"] = "classical"
+    """`robust` is Cressie and Hawkins' estimator, which resists a few extreme values."""
+    directions: Annotated[list[float], OneOrMore, Field(max_length=12)] = Field(
+        default_factory=list
+    )
+    """Directions for separate variograms, in degrees clockwise from north."""
+    angle_tolerance: Annotated[float, Field(gt=0, le=90)] = 22.5
+    """How far a pair may lie to either side of a direction, in degrees."""
+    anisotropy: bool = False
+    """Fit the model's `angle` and `ratio`."""
+    model: Annotated[VariogramModel, BeforeValidator(_as_model)] = Field(
+        default_factory=VariogramModel
+    )
+    """A model's type, a list of types, or a type with parameters to hold fixed."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if isinstance(self.lags, list):
+            rising = all(low < high for low, high in pairwise(self.lags))
+            if len(self.lags) < 2 or not rising or self.lags[0] < 0:
+                raise ValueError("The edges of `lags` must be two or more rising distances.")
+            if self.max_distance:
+                raise ValueError("The edges of `lags` already set `max_distance`. Remove it.")
+        if not self.anisotropy and (self.model.angle is None) != (self.model.ratio is None):
+            raise ValueError("Give both `angle` and `ratio`, or `anisotropy: true` to fit one.")
+        return self
+
+
+METHOD = Method(Variogram, place=120, headlines=("model", "lags"))

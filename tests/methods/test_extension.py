@@ -1,0 +1,53 @@
+"""The package that "Adding a method" describes works once it is installed."""
+
+import os
+import re
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from helpers import INSTALL, ROOT, findspot, published, table
+
+PAGE = (ROOT / "docs" / "adding-a-method.md").read_text("utf-8")
+
+
+@pytest.fixture
+def site(tmp_path):
+    for name, text in re.findall(r"(?ms)^`([\w/.]+)`:\n\n```\w+\n(.*?)^```", PAGE):
+        (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "source" / name).write_text(text, encoding="utf-8")
+    subprocess.run([*INSTALL, "--target", tmp_path / "site", tmp_path / "source"], check=True)
+    return tmp_path / "site"
+
+
+def test_an_installed_package_adds_a_method(site, finished):
+    options = {"cwd": finished.folder, "env": os.environ | {"PYTHONPATH": str(site)}}
+    finished.write("study.yaml", finished.STUDY + re.search(r"(?m)^  spread: .*", PAGE)[0])
+    output = findspot("archive", "study.yaml", "--to", "dig.zip", **options)
+    assert "(analyses: spread)" in output
+    assert {"figures/spread_a.pdf", "figures/spread_a.hpgl"} <= set(published(finished.results))
+    report = (finished.results / "report.html").read_text("utf-8")
+    assert "90% of the finds lie within" in report and "a share of 0.9 of the finds" in report
+    assert "holds the share" in table(finished.package, "findspot_dictionary").to_csv()
+    assert "findspot-reach,1.0" in table(finished.package, "findspot_provenance").to_csv()
+    with zipfile.ZipFile(finished.folder / "dig.zip") as archive:
+        assert b"findspot-reach==1.0" in archive.read("study/data/requirements.txt")
+
+    program = (
+        "import findspot as fs; finds = fs.read_points('finds.csv', x='east', y='north');"
+        "print(fs.reach(finds, share=0.9, by='type').tables['summary']['radius'].tolist())"
+    )
+    radii = table(finished.package, "spread_summary")["radius"].tolist()
+    assert findspot("-c", program, command=[sys.executable], **options).strip() == str(radii)
+    findspot("init", "finds.csv", "--out", "draft.yaml", **options)
+    assert "method: reach" in (finished.folder / "draft.yaml").read_text("utf-8")
+
+    with (site / "findspot_reach" / "details.py").open("a") as file:
+        file.write("UPGRADED = True\n")
+    assert finished.rerun(env=options["env"]) == {"reach/spread", "draw/spread"}
+
+    (site / "findspot_reach" / "settings.py").write_text("import nothing_installed")
+    output = findspot("check", "study.yaml", succeeds=False, **options)
+    assert "findspot-reach cannot add the method 'reach'" in output
