@@ -55,7 +55,7 @@ lowest:
 	$(INSTALL_LOWEST) -e .
 	uv pip install --quiet --python $(LOWEST) hypothesis pytest pytest-xdist
 	$(LOWEST)/bin/findspot run config/config.yaml --out $(LOWEST)/demonstration
-	$(LOWEST)/bin/python -m pytest tests/released tests/workflow/test_without_flock.py $(ARGS)
+	$(LOWEST)/bin/python -m pytest tests/released tests/running/test_without_flock.py $(ARGS)
 	$(INSTALL_LOWEST) -e '.[slurm]'
 	$(LOWEST)/bin/findspot run config/config.yaml --out $(LOWEST)/cluster --slurm -- --dry-run --quiet
 

@@ -16,8 +16,9 @@ from findspot.deriving.combining import combine
 from findspot.deriving.counting import count_points
 from findspot.deriving.recoding import recode
 from findspot.deriving.scatter import simulate_points
-from findspot.readers.files import joined, read_data, read_outline, shaped
+from findspot.readers.files import read_data, read_outline
 from findspot.readers.placing import Setting, into_study
+from findspot.readers.shaping import joined, shaped
 from findspot.regions import boundaries
 from findspot.study.sources import Boundary, DataSet, Source
 

@@ -24,7 +24,8 @@ from findspot.readers.tables import read_table
 from findspot.readers.workbooks import sheet_names
 from findspot.regions.boundaries import as_region
 from findspot.study.messages import validated
-from findspot.study.sources import DataOptions, FileOptions, OutlineOptions, TableOptions
+from findspot.study.sources import DataOptions, FileOptions, OutlineOptions
+from findspot.study.tables import TableOptions
 
 _OUTLINE = re.compile(r"outline|boundar|trench|limit|extent|area|edge|region|window", re.IGNORECASE)
 _MOST_OUTLINE_PARTS = 8

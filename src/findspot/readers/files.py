@@ -7,22 +7,21 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from findspot.core.columns import classes, find_column, numbers
+from findspot.core.columns import classes, numbers
 from findspot.core.coordinates import point_coordinates
 from findspot.core.errors import FindspotError, naming_rows
 from findspot.core.notes import inform, set_aside, warn
 from findspot.core.selection import select
 from findspot.readers.formats import INSTRUMENTS, format_of
 from findspot.readers.instruments import read_instrument
-from findspot.readers.joining import join_table
 from findspot.readers.layers import read_layer
 from findspot.readers.limits import check_size, naming
 from findspot.readers.placing import Setting, in_own_units, into_study, marked
 from findspot.readers.plausibility import check_plausible
+from findspot.readers.shaping import joined, shaped
 from findspot.readers.tables import read_placed_table
 from findspot.regions.boundaries import boundary, outline_of_lines
 from findspot.regions.polygons import from_rings, valid_polygons
-from findspot.regions.squares import square_cells
 from findspot.study.messages import validated
 from findspot.study.sources import DataOptions, FileOptions, OutlineOptions
 
@@ -77,21 +76,6 @@ def read_data(path: Path, options: DataOptions, setting: Setting = _NO_STUDY) ->
         check_plausible(frame, options)
         frame = in_own_units(shaped(frame, options), options.units, options.z_units, setting)
         return into_study(frame, setting)
-
-
-def joined(frame: gpd.GeoDataFrame, options: DataOptions) -> gpd.GeoDataFrame:
-    """Add the columns of the table that `join` names."""
-    return frame if options.join is None else join_table(frame, **options.join.model_dump())
-
-
-def shaped(frame: gpd.GeoDataFrame, options: DataOptions) -> gpd.GeoDataFrame:
-    """Apply the settings that do not depend on where the rows came from."""
-    if options.cell:
-        frame = square_cells(frame, options.cell, options.anchor)
-    if options.label:
-        frame = frame.copy(deep=False)
-        frame.attrs["label"] = find_column(frame, options.label)
-    return frame
 
 
 def read_outline(

@@ -13,7 +13,7 @@ from findspot.core.text import fold, free_name, label_of
 from findspot.readers.limits import check_size, naming
 from findspot.readers.tables import read_table
 from findspot.study.messages import validated
-from findspot.study.sources import Join
+from findspot.study.shaping import Join
 
 
 def join_table(frame: gpd.GeoDataFrame, file: str | Path, **options: Any) -> gpd.GeoDataFrame:

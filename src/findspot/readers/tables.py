@@ -20,7 +20,8 @@ from findspot.readers.encoding import read_text
 from findspot.readers.formats import format_of
 from findspot.readers.national_grid import BRITISH_NATIONAL_GRID, parse_references
 from findspot.readers.workbooks import parse_workbook
-from findspot.study.sources import FileOptions, TableOptions
+from findspot.study.sources import FileOptions
+from findspot.study.tables import TableOptions
 
 _TOTAL = re.compile(r"(grand )?(tota|sum|somm)", re.IGNORECASE)
 

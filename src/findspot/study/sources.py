@@ -11,15 +11,14 @@ from findspot.study.base import (
     Count,
     OneOrMore,
     Pair,
-    Positive,
     Refers,
     Section,
     Settings,
 )
 from findspot.study.derived import Grid, Recoding, Scatter, Tally
 from findspot.study.devices import Capture, Quality
-
-Anchor = Literal["sw", "se", "nw", "ne", "centre"]
+from findspot.study.shaping import Shaping
+from findspot.study.tables import TableOptions
 
 
 def _check_unit(unit: str | None) -> str | None:
@@ -29,28 +28,6 @@ def _check_unit(unit: str | None) -> str | None:
 
 
 Unit = Annotated[str | None, AfterValidator(_check_unit)]
-
-
-class TableOptions(Settings):
-    """How to read a table."""
-
-    sheet: str | None = None
-    """The sheet of a workbook, where several could be meant."""
-    encoding: str | None = None
-    """The text encoding, such as `cp1250`, where it is not detected."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark, where a table leaves it in doubt."""
-
-
-class Join(TableOptions):
-    """A table of attributes to add to the rows."""
-
-    file: str
-    """The table, relative to the study file."""
-    key: str
-    """The column that identifies each row of the data."""
-    table_key: str | None = None
-    """The table's matching column, if its name differs."""
 
 
 class FileOptions(TableOptions):
@@ -86,7 +63,7 @@ class FileOptions(TableOptions):
         return self
 
 
-class DataOptions(FileOptions):
+class DataOptions(Shaping, FileOptions):
     """How to read a file of points, cells or polygons."""
 
     z: str | None = None
@@ -97,16 +74,8 @@ class DataOptions(FileOptions):
     """With `depth`: the height of the datum."""
     z_units: Unit = None
     """The unit of the heights, depths and datum, where it differs from that of x and y."""
-    label: str | None = None
-    """The column that names each row in listings. It is always read as text."""
     geometry: Literal["points", "polygons"] | None = None
     """What to take from a layer that mixes both."""
-    cell: Positive | None = None
-    """Turn each row into a square cell of this side."""
-    anchor: Anchor = "sw"
-    """The point of the cell that `x` and `y` give."""
-    join: Join | None = None
-    """Add the columns of another table, matching rows by a key."""
 
     @model_validator(mode="after")
     def _check_heights(self) -> Self:
@@ -173,7 +142,7 @@ class DataSet(DataOptions, Source):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.require_one("file", "from_", "grid", "simulate")
-        self.refuse_without_file("label", "cell", "anchor", "join")
+        self.refuse_without_file(*Shaping.model_fields)
         return self
 
     def references(self) -> Iterator[tuple[str, Section, str]]:

@@ -1,0 +1,32 @@
+"""Settings for shaping rows once they are read."""
+
+from typing import Literal
+
+from findspot.study.base import Positive, Settings
+from findspot.study.tables import TableOptions
+
+Anchor = Literal["sw", "se", "nw", "ne", "centre"]
+
+
+class Join(TableOptions):
+    """A table of attributes to add to the rows."""
+
+    file: str
+    """The table, relative to the study file."""
+    key: str
+    """The column that identifies each row of the data."""
+    table_key: str | None = None
+    """The table's matching column, if its name differs."""
+
+
+class Shaping(Settings):
+    """What may be done to rows, whether they come from a file or from another data set."""
+
+    label: str | None = None
+    """The column that names each row in listings. It is always read as text."""
+    cell: Positive | None = None
+    """Turn each row into a square cell of this side."""
+    anchor: Anchor = "sw"
+    """The point of the cell that `x` and `y` give."""
+    join: Join | None = None
+    """Add the columns of another table, matching rows by a key."""
