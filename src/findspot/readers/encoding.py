@@ -19,7 +19,7 @@ _MARKS = (
 def read_text(path: Path, encoding: str | None = None) -> str:
     """Decode a file. A legacy code page can only be guessed, so the guess is reported."""
     content = path.read_bytes()
-    encoding = encoding or _detect(content)
+    encoding = encoding or guess_encoding(content)
     try:
         return content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
     except LookupError:
@@ -31,7 +31,8 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         ) from None
 
 
-def _detect(content: bytes) -> str:
+def guess_encoding(content: bytes) -> str:
+    """The codec for some text. A legacy code page is a guess, and is reported as a warning."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
