@@ -22,6 +22,8 @@ _HOMES = {
     "recode": "deriving.recoding",
     "simulate_points": "deriving.scatter",
     "count_points": "deriving.counting",
+    "count_rows": "deriving.catalogues",
+    "objects": "readers.objects",
     "neighbour_graph": "methods.lattices.graphs",
     "read_boundary": "readers.files",
     "read_points": "readers.files",

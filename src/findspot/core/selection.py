@@ -1,35 +1,41 @@
 """Choosing rows with `where`."""
 
 from collections.abc import Iterable, Mapping
+from fnmatch import fnmatchcase
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
-from findspot.core.columns import classes, find_column, numbers
-from findspot.core.errors import FindspotError, TooLittleDataError, suggestion
+from findspot.core.columns import classes, find_column
+from findspot.core.comparing import Bound, equal_by_type, within
+from findspot.core.errors import FindspotError, TooLittleDataError, listing, suggestion
 from findspot.core.notes import inform, set_aside, warn
 from findspot.core.numbers import parse_numbers
 from findspot.core.text import fold
 
+_Verdict = tuple[np.ndarray, np.ndarray]
 
-class Interval(Protocol):
-    """A range of values, either end of which may be open."""
+
+class Criteria(Protocol):
+    """A range, either end of which may be open, and patterns. It may also have `not_`."""
 
     @property
-    def min(self) -> float | None: ...
+    def min(self) -> Bound | None: ...
     @property
-    def max(self) -> float | None: ...
+    def max(self) -> Bound | None: ...
+    @property
+    def like(self) -> list[str]: ...
 
 
-def select(frame: pd.DataFrame, where: Mapping[str, list[str] | Interval]) -> pd.DataFrame:
+def select(frame: pd.DataFrame, where: Mapping[str, list[str] | Criteria]) -> pd.DataFrame:
     """Keep the rows that meet every condition."""
     if not where:
         return frame
     keep = np.ones(len(frame), dtype=bool)
     unknown = np.zeros(len(frame), dtype=bool)
     for name, condition in where.items():
-        meets, missing = _test(frame, name, condition)
+        meets, missing = _test(frame, find_column(frame, name), condition)
         keep &= meets | missing
         unknown |= missing
     chosen = set_aside(frame[keep], unknown[keep], f"no value for {' or '.join(where)}")
@@ -40,24 +46,64 @@ def select(frame: pd.DataFrame, where: Mapping[str, list[str] | Interval]) -> pd
 
 
 def _test(
-    frame: pd.DataFrame, name: str, condition: list[str] | Interval
-) -> tuple[np.ndarray, np.ndarray]:
+    frame: pd.DataFrame, name: str, condition: list[str] | Criteria, needed: bool = True
+) -> _Verdict:
     """Which rows meet one condition, and which have no value to judge."""
-    if not isinstance(condition, list):
-        values = numbers(frame, name)
-        low = -np.inf if condition.min is None else condition.min
-        high = np.inf if condition.max is None else condition.max
-        return (values >= low) & (values <= high), np.isnan(values)
+    if isinstance(condition, list):
+        return _among(frame, name, condition, needed)
+    verdicts = []
+    if condition.min is not None or condition.max is not None:
+        verdicts.append(within(frame, name, condition.min, condition.max))
+    if condition.like:
+        verdicts.append(_like(frame, name, condition.like, needed))
+    if (unwanted := getattr(condition, "not_", None)) is not None:
+        meets, missing = _test(frame, name, unwanted, needed=False)
+        verdicts.append((~meets, missing))
+    return np.all([one[0] for one in verdicts], axis=0), np.any([one[1] for one in verdicts], 0)
+
+
+def _among(frame: pd.DataFrame, name: str, values: list[str], needed: bool) -> _Verdict:
+    labels, column = classes(frame, name), frame[name]
+    numeric = pd.api.types.is_numeric_dtype(column)
+    meets, complaints = np.zeros(len(frame), dtype=bool), []
+    for value in values:
+        rows = equal_by_type(column, value)
+        if rows is None or not rows.any():
+            code = find_label(labels.categories, value, numeric and rows is None)
+            rows = np.isin(labels.codes, [] if code is None else [code])
+        if not rows.any():
+            advice = suggestion(value, labels.categories)
+            if {"*", "?"} & set(value):
+                advice = f'For a pattern, write {{like: "{value}"}}.'
+            complaints.append(f"No row has {name} '{value}'. {advice}")
+        meets |= rows
+    _complain(complaints, fatal=needed and not meets.any())
+    return meets, labels.codes < 0
+
+
+def _like(frame: pd.DataFrame, name: str, patterns: list[str], needed: bool) -> _Verdict:
+    """Unlike a regular expression, a shell pattern cannot take exponential time."""
     labels = classes(frame, name)
-    numeric = pd.api.types.is_numeric_dtype(frame[find_column(frame, name)])
-    codes = [find_label(labels.categories, value, numeric) for value in condition]
-    for value, code in zip(condition, codes, strict=True):
-        if code is None:
-            message = f"No row has {name} '{value}'. {suggestion(value, labels.categories)}"
-            if all(other is None for other in codes):
-                raise FindspotError(message)
-            warn(message)
-    return np.isin(labels.codes, [code for code in codes if code is not None]), labels.codes < 0
+    folded = [fold(label) for label in labels.categories]
+    codes, complaints = [], []
+    for pattern in patterns:
+        plain = fold(pattern)
+        found = [code for code, label in enumerate(folded) if fnmatchcase(label, plain)]
+        if not found:
+            complaints.append(
+                f"No row has {name} like '{pattern}', where * is any text and ? any one "
+                f"character. There are: {listing(labels.categories)}."
+            )
+        codes += found
+    _complain(complaints, fatal=needed and not codes)
+    return np.isin(labels.codes, codes), labels.codes < 0
+
+
+def _complain(complaints: list[str], fatal: bool) -> None:
+    for message in complaints:
+        if fatal:
+            raise FindspotError(message)
+        warn(message)
 
 
 def find_label(labels: Iterable[str], wanted: str, numeric: bool = False) -> int | None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from findspot.core.columns import check_class_count, classes
@@ -41,7 +42,13 @@ def count_points(
             "Check that `x`, `y` and `crs` agree between the two data sets."
         )
     points = set_aside(points, unit < 0, f"in no polygon, so not counted in '{name}'")
-    unit = unit[unit >= 0]
+    return with_new_columns(lattice, tallies(lattice, points, unit[unit >= 0], name, by))
+
+
+def tallies(
+    lattice: pd.DataFrame, points: pd.DataFrame, unit: np.ndarray, name: str, by: str | None
+) -> dict[str, np.ndarray]:
+    """The columns of counts, given the position in the lattice that each find counts for."""
     columns = {name: np.bincount(unit, minlength=len(lattice))}
     if by is not None:
         labels = classes(points, by)
@@ -50,11 +57,11 @@ def count_points(
         check_class_count(by, len(labels.categories), most, "for counting `by` it here")
         if (labels.codes < 0).any():
             rows = naming_rows(points.index[labels.codes < 0])
-            warn(f"Points with no {by} count only in the total '{name}' ({rows}).")
+            warn(f"Finds with no {by} count only in the total '{name}' ({rows}).")
         for code, label in enumerate(labels.categories):
             chosen = unit[labels.codes == code]
             columns[f"{name}_{label}"] = np.bincount(chosen, minlength=len(lattice))
-    return with_new_columns(lattice, columns)
+    return columns
 
 
 def with_new_columns(frame: gpd.GeoDataFrame, columns: Mapping[str, object]) -> gpd.GeoDataFrame:

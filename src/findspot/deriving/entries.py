@@ -10,6 +10,7 @@ import geopandas as gpd
 from findspot.core.notes import inform
 from findspot.core.projection import parse_crs
 from findspot.core.selection import select
+from findspot.deriving.catalogues import count_rows
 from findspot.deriving.cells import grid
 from findspot.deriving.clipping import clip
 from findspot.deriving.combining import combine
@@ -18,7 +19,7 @@ from findspot.deriving.recoding import recode
 from findspot.deriving.scatter import simulate_points
 from findspot.readers.files import read_data, read_outline
 from findspot.readers.placing import Setting, into_study
-from findspot.readers.shaping import joined, shaped
+from findspot.readers.shaping import as_objects, chosen, joined, shaped
 from findspot.regions import boundaries
 from findspot.study.sources import Boundary, DataSet, Source
 
@@ -46,7 +47,11 @@ def prepare_data(settings: DataSet, sources: Sources) -> gpd.GeoDataFrame:
     if settings.clip:
         frame = clip(frame, sources.fetch("boundaries", settings.clip))
     for name, tally in settings.count.items():
-        frame = count_points(frame, sources.fetch("data", tally.data), name, tally.by)
+        if tally.data:
+            frame = count_points(frame, sources.fetch("data", tally.data), name, tally.by)
+        else:
+            options = tally.model_dump(exclude_defaults=True, exclude={"file"})
+            frame = count_rows(frame, sources.paths[f"count.{name}"], name, **options)
     for name, recoding in settings.recode.items():
         frame = recode(frame, name, **recoding.model_dump())
     return frame
@@ -62,7 +67,7 @@ def _rows(settings: DataSet, sources: Sources) -> gpd.GeoDataFrame:
         make = grid if settings.grid else simulate_points
         frame = make(sources.fetch("boundaries", made.over), **made.model_dump(exclude={"over"}))
     inform(f"Started from {len(frame):,} rows.", read=len(frame))
-    return shaped(select(joined(frame, settings), settings.where), settings)
+    return as_objects(shaped(chosen(joined(frame, settings), settings), settings), settings)
 
 
 def prepare_boundary(settings: Boundary, sources: Sources) -> gpd.GeoDataFrame:

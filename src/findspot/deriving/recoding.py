@@ -7,7 +7,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from findspot.core.columns import classes, numbers
+from findspot.core.columns import classes, find_column, numbers
+from findspot.core.comparing import as_stored
 from findspot.core.errors import FindspotError, naming_rows
 from findspot.core.selection import check_labels
 from findspot.core.text import fold
@@ -28,7 +29,7 @@ def recode(frame: gpd.GeoDataFrame, name: str, column: str, **options: Any) -> g
     if settings.presence:
         labels = presence_of(frame, column)
     elif settings.breaks:
-        labels = _between_breaks(numbers(frame, column), settings)
+        labels = _between_breaks(frame, settings)
     else:
         labels = _merged(frame, settings)
     if settings.missing is not None and labels.isna().any():
@@ -49,11 +50,13 @@ def presence_of(frame: pd.DataFrame, column: str) -> pd.Categorical:
     return pd.Categorical.from_codes(np.where(np.isnan(counts), -1, counts == 0), PRESENCE)
 
 
-def _between_breaks(values: np.ndarray, settings: Recoding) -> pd.Categorical:
+def _between_breaks(frame: pd.DataFrame, settings: Recoding) -> pd.Categorical:
+    values = numbers(frame, settings.column)
+    breaks = as_stored(frame[find_column(frame, settings.column)], settings.breaks)
     edges = [f"{edge:.12g}" for edge in settings.breaks]
     middles = (f"{low} to under {high}" for low, high in pairwise(edges))
     names = settings.labels or [f"under {edges[0]}", *middles, f"{edges[-1]} and over"]
-    codes = np.searchsorted(settings.breaks, values, side="right")
+    codes = np.searchsorted(breaks, values, side="right")
     return pd.Categorical.from_codes(np.where(np.isnan(values), -1, codes), names)
 
 

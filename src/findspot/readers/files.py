@@ -18,7 +18,7 @@ from findspot.readers.layers import read_layer
 from findspot.readers.limits import check_size, naming
 from findspot.readers.placing import Setting, in_own_units, into_study, marked
 from findspot.readers.plausibility import check_plausible
-from findspot.readers.shaping import joined, shaped
+from findspot.readers.shaping import as_objects, chosen, joined, shaped
 from findspot.readers.tables import read_placed_table
 from findspot.regions.boundaries import boundary, outline_of_lines
 from findspot.regions.polygons import from_rings, valid_polygons
@@ -70,12 +70,12 @@ def read_data(path: Path, options: DataOptions, setting: Setting = _NO_STUDY) ->
         frame.attrs["source"] = path.name
     frame = joined(frame, options)
     with naming(path):
-        frame = select(frame, options.where)
+        frame = chosen(frame, options)
         if options.z or options.depth:
             frame = _with_heights(frame, options)
         check_plausible(frame, options)
         frame = in_own_units(shaped(frame, options), options.units, options.z_units, setting)
-        return into_study(frame, setting)
+        return as_objects(into_study(frame, setting), options)
 
 
 def read_outline(

@@ -27,8 +27,7 @@ def join_table(frame: gpd.GeoDataFrame, file: str | Path, **options: Any) -> gpd
         check_size(path)
         wanted = settings.table_key or settings.key
         table = read_table(path, settings, [wanted], as_text=wanted)[0]
-        numeric = pd.api.types.is_numeric_dtype(own)
-        ours, theirs = (_keys(one, numeric) for one in (own, table.pop(find_column(table, wanted))))
+        ours, theirs = comparable_keys(own, table.pop(find_column(table, wanted)))
         _check_keys(ours, theirs, wanted)
     unmatched, unused = ~ours.isin(theirs.dropna()), ~theirs.isin(ours.dropna())
     if unmatched.any():
@@ -47,17 +46,23 @@ def join_table(frame: gpd.GeoDataFrame, file: str | Path, **options: Any) -> gpd
     return frame
 
 
-def _keys(column: pd.Series, numeric: bool) -> pd.Series:
+def comparable_keys(own: pd.Series, other: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Keys ignore case and spaces. Against a column of numbers, 007 is 7."""
-    keys = column.map(lambda value: fold(label_of(value)), na_action="ignore").astype("str")
+    numeric = pd.api.types.is_numeric_dtype(own)
+    return _keys(own, numeric), _keys(other, numeric)
+
+
+def _keys(column: pd.Series, numeric: bool) -> pd.Series:
+    codes, values = pd.factorize(column)
+    keys = pd.Series([fold(label_of(value)) for value in values.tolist()], dtype="str")
     if numeric:
-        keys = (
-            pd.to_numeric(keys, errors="coerce")
-            .map(label_of, na_action="ignore")
-            .astype("str")
-            .fillna(keys)
+        # Whole numbers stay as text, since a float would round a long one.
+        whole = keys.str.fullmatch(r"\d+")
+        figures = pd.to_numeric(keys.mask(whole), errors="coerce").map(label_of, na_action="ignore")
+        keys = figures.astype("str").fillna(
+            keys.mask(whole, keys.str.replace(r"^0+\B", "", regex=True))
         )
-    return keys.mask(keys == "")
+    return keys.mask(keys == "").reindex(codes).set_axis(column.index)
 
 
 def _check_keys(ours: pd.Series, theirs: pd.Series, name: str) -> None:
@@ -67,6 +72,11 @@ def _check_keys(ours: pd.Series, theirs: pd.Series, name: str) -> None:
         raise FindspotError(
             f"{name} '{theirs[repeated].iloc[0]}' is repeated ({rows}). Keep one row for each key."
         )
+    check_some_match(ours, theirs, name)
+
+
+def check_some_match(ours: pd.Series, theirs: pd.Series, name: str) -> None:
+    """Refuse two columns with no key in common."""
     if not ours.isin(theirs.dropna()).any():
         raise FindspotError(
             f"No {name} matches the data's keys: it has {listing(theirs.dropna()[:3])}, and they "

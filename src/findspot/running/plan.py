@@ -127,7 +127,8 @@ class Plan:
             )
             if section == "analyses":
                 settings = {"method": study.method_of(name), **settings}
-            for holder in (settings, settings.get("join") or {}):
+            tallies = settings["count"].values() if section == "data" else []
+            for holder in (settings, settings.get("join") or {}, *tallies):
                 if holder.get("file"):
                     holder["file"] = portable(holder["file"])
             resolved[section][name] = settings

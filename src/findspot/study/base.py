@@ -1,7 +1,10 @@
 """The parts that every settings model is built from."""
 
+import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -88,6 +91,8 @@ def as_list(value: Any) -> list[Any]:
 
 
 def _as_label(value: Any) -> Any:
+    if isinstance(value, date):
+        return value.isoformat()
     return label_of(value) if isinstance(value, int | float) else value
 
 
@@ -102,20 +107,47 @@ Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 Tail = Literal["upper", "lower", "two-sided"]
 
 
-class Interval(Settings):
-    """A range of values, with both ends included."""
+def _as_bound(value: Any) -> float | int | str:
+    """A date stays as text, and a whole number too long for a float keeps every digit."""
+    text = value.isoformat() if isinstance(value, date) else str(value).strip()
+    try:
+        if re.match(r"\d{4}-\d\d-\d\d", text):
+            datetime.fromisoformat(text)
+            return text
+        if re.fullmatch(r"[-+]?\d{16,40}", text):
+            return int(text)
+        if math.isfinite(number := float(value)):
+            return number
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"It should be a valid number, or a date such as 2020-01-31, not '{value}'.")
 
-    min: float | None = None
-    """The least value kept."""
-    max: float | None = None
-    """The greatest value kept."""
+
+Bound = Annotated[float | int | str, BeforeValidator(_as_bound)]
+
+
+class Match(Settings):
+    """A range of values, with both ends included, or a pattern in the text."""
+
+    min: Bound | None = None
+    """The least number, or the first date."""
+    max: Bound | None = None
+    """The greatest number, or the last date."""
+    like: Labels = Field(default_factory=list)
+    """A pattern, or a list of them. `*` is any text, `?` one character, `[A-C]` one of those."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.min is None and self.max is None:
-            raise ValueError("Give `min`, `max` or both.")
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError("`min` is above `max`. Swap them.")
+        if all(value in (None, []) for _, value in self):
+            keys = (field.alias or name for name, field in type(self).model_fields.items())
+            raise ValueError(f"Give one or more of {', '.join(f'`{key}`' for key in keys)}.")
+        low: Any = self.min
+        high: Any = self.max
+        if low is not None and high is not None:
+            if isinstance(low, str) != isinstance(high, str):
+                raise ValueError("`min` and `max` must both be numbers, or both be dates.")
+            if low[:10] > high[:10] if isinstance(low, str) else low > high:
+                raise ValueError("`min` is above `max`. Swap them.")
         return self
 
 
@@ -124,9 +156,19 @@ def mapping_or_not(value: Any) -> str:
     return "<mapping>" if isinstance(value, dict | Settings) else "<plain>"
 
 
+_Values = Annotated[Labels, Field(min_length=1), Tag("<plain>")]
+_Unwanted = Annotated[Annotated[Match, Tag("<mapping>")] | _Values, Discriminator(mapping_or_not)]
+
+
+class Criteria(Match):
+    """What a column's value must be. A row is kept if it meets all that are given."""
+
+    not_: _Unwanted | None = Field(None, alias="not")
+    """Leave out the rows with a value, one of a list, or in `{min, max}` or `{like}`."""
+
+
 Condition = Annotated[
-    Annotated[Interval, Tag("<mapping>")] | Annotated[Labels, Field(min_length=1), Tag("<plain>")],
-    Discriminator(mapping_or_not),
+    Annotated[Criteria, Tag("<mapping>")] | _Values, Discriminator(mapping_or_not)
 ]
 
 
@@ -148,7 +190,7 @@ class Analysis(Settings):
     data: Annotated[str | None, Refers("data")]
     """The data set to analyse."""
     where: dict[str, Condition] = Field(default_factory=dict)
-    """Keep only rows whose column has a value, one of a list, or lies in `{min, max}`."""
+    """Keep rows whose column has a value, one of a list, or meets `{min, max, like, not}`."""
     by: str | None = None
     """Repeat the analysis for each value of this column."""
     max_strata: Count | None = None

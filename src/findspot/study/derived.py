@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from findspot.core.text import fold
-from findspot.study.base import Count, Label, Labels, OneOrMore, Pair, Positive, Settings
+from findspot.study.base import Condition, Count, Label, Labels, OneOrMore, Pair, Positive, Settings
+from findspot.study.tables import TableOptions
 
 
 class Grid(Settings):
@@ -41,15 +42,33 @@ class Scatter(Settings):
     """The seed of the scatter."""
 
 
-class Tally(Settings):
-    """Points to count in each polygon."""
+class Tally(TableOptions):
+    """Points to count in each polygon, or a catalogue whose rows name their polygons."""
 
     model_config = ConfigDict(json_schema_extra={"short_form": "string"})
 
-    data: str
+    data: str | None = None
     """The data set of points."""
+    file: str | None = None
+    """Instead of `data`: a table of one row a find, relative to the study file."""
+    key: str | None = None
+    """With `file`: the column that names each polygon."""
+    table_key: str | None = None
+    """The table's matching column, if its name differs."""
+    where: dict[str, Condition] = Field(default_factory=dict)
+    """With `file`: count only the rows that meet these conditions."""
     by: str | None = None
-    """Add one column for each value of this column of the points, beside the total."""
+    """Add one column for each value of this column of the finds, beside the total."""
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        self.require_one("data", "file")
+        if self.file and not self.key:
+            raise ValueError("Add `key`: the column that names each polygon.")
+        idle = set(self.model_dump(exclude_defaults=True)) - {"data", "by"}
+        if self.data and idle:
+            raise ValueError(f"`{min(idle)}` applies only with `file`. Remove it.")
+        return self
 
 
 class Recoding(Settings):

@@ -1,8 +1,10 @@
 """Settings for shaping rows once they are read."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from findspot.study.base import Positive, Settings
+from pydantic import Field, model_validator
+
+from findspot.study.base import OneOrMore, Positive, Settings
 from findspot.study.tables import TableOptions
 
 Anchor = Literal["sw", "se", "nw", "ne", "centre"]
@@ -30,3 +32,11 @@ class Shaping(Settings):
     """The point of the cell that `x` and `y` give."""
     join: Join | None = None
     """Add the columns of another table, matching rows by a key."""
+    objects: Annotated[list[str], OneOrMore] = Field(default_factory=list)
+    """Columns that identify an object. Its shots become one point, with its long axis."""
+
+    @model_validator(mode="after")
+    def _check_objects(self) -> Self:
+        if self.objects and self.cell:
+            raise ValueError("Give either `objects` or `cell`.")
+        return self

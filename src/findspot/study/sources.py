@@ -50,7 +50,7 @@ class FileOptions(TableOptions):
     quality: Annotated[list[Quality], OneOrMore] = Field(default_factory=list)
     """For a file of NMEA sentences: the kinds of fix to accept. By default, every measured one."""
     where: dict[str, Condition] = Field(default_factory=dict)
-    """Keep only rows whose column has a value, one of a list, or lies in `{min, max}`."""
+    """Keep rows whose column has a value, one of a list, or meets `{min, max, like, not}`."""
 
     @model_validator(mode="after")
     def _check_axes(self) -> Self:
@@ -118,6 +118,7 @@ class Source(Settings):
         """The files that the entry reads, by the key that names each."""
         join = getattr(self, "join", None)
         named = {"file": self.file, "join": join and join.file}
+        named |= {f"count.{name}": one.file for name, one in getattr(self, "count", {}).items()}
         return {key: file for key, file in named.items() if file}
 
 
@@ -152,7 +153,8 @@ class DataSet(DataOptions, Source):
             if made is not None:
                 yield key, "boundaries", made.over
         for tally in self.count.values():
-            yield "count", "data", tally.data
+            if tally.data:
+                yield "count", "data", tally.data
 
 
 def _as_rings(value: Any) -> Any:
