@@ -4,6 +4,7 @@ from findspot.core.errors import FindspotError, suggestion
 
 METRES = {
     "m": 1.0,
+    "dm": 0.1,
     "cm": 0.01,
     "mm": 0.001,
     "km": 1000.0,
@@ -14,6 +15,7 @@ METRES = {
 }
 _SPELLINGS = {
     "m": "metre metres meter meters",
+    "dm": "decimetre decimetres decimeter decimeters",
     "cm": "centimetre centimetres centimeter centimeters",
     "mm": "millimetre millimetres millimeter millimeters",
     "km": "kilometre kilometres kilometer kilometers",

@@ -76,7 +76,7 @@ def prepare_boundary(settings: Boundary, sources: Sources) -> gpd.GeoDataFrame:
     frame = boundaries.boundary(
         source,
         minus=[sources.fetch("boundaries", name) for name in settings.minus],
-        **settings.model_dump(include={"hull", "concavity", "buffer", "z_range"}),
+        **settings.model_dump(include={"hull", "concavity", "snap", "buffer", "z_range"}),
     )
     frame.attrs["caption"] = source.attrs.get("caption", "") if settings.file else ""
     return frame

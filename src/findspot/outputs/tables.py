@@ -27,8 +27,14 @@ def storable(table: pd.DataFrame, name: str) -> pd.DataFrame:
         if values.dtype == object or isinstance(values.dtype, pd.CategoricalDtype):
             kind = pd.api.types.infer_dtype(values)
             plain = {"boolean": "boolean", "integer": "Int64", "floating": "float"}
+            if kind in ("bytes", "mixed"):
+                values = values.map(_without_bytes)
             table[column] = values.astype(plain.get(kind, "str"))
     return table
+
+
+def _without_bytes(value: object) -> object:
+    return f"({len(value):,} bytes)" if isinstance(value, bytes) else value
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:

@@ -1,4 +1,4 @@
-"""Reading any supported file as points, cells, polygons or a boundary."""
+"""Reading any supported file as points, cells, lines, polygons or a boundary."""
 
 from pathlib import Path
 from typing import Any
@@ -10,17 +10,20 @@ import shapely
 from findspot.core.columns import classes, numbers
 from findspot.core.coordinates import point_coordinates
 from findspot.core.errors import FindspotError, naming_rows
-from findspot.core.notes import inform, set_aside, warn
+from findspot.core.notes import set_aside, warn
 from findspot.core.selection import select
 from findspot.readers.formats import INSTRUMENTS, format_of
 from findspot.readers.instruments import read_instrument
+from findspot.readers.kinds import one_kind
 from findspot.readers.layers import read_layer
 from findspot.readers.limits import check_size, naming
 from findspot.readers.placing import Setting, in_own_units, into_study, marked
 from findspot.readers.plausibility import check_plausible
 from findspot.readers.shaping import as_objects, chosen, joined, shaped
 from findspot.readers.tables import read_placed_table
-from findspot.regions.boundaries import boundary, outline_of_lines
+from findspot.regions.boundaries import boundary
+from findspot.regions.centroids import centroids
+from findspot.regions.lines import outline_of_lines
 from findspot.regions.polygons import from_rings, valid_polygons
 from findspot.study.messages import validated
 from findspot.study.sources import DataOptions, FileOptions, OutlineOptions
@@ -33,7 +36,8 @@ def read_points(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
 
     The options are those of a study's data set. The index is the row number in the file.
     """
-    frame = read_data(Path(path), validated(DataOptions, {"geometry": "points"} | options))
+    kind = {} if options.get("centroids") else {"geometry": "points"}
+    frame = read_data(Path(path), validated(DataOptions, kind | options))
     with naming(Path(path)):
         point_coordinates(frame)
     return frame
@@ -49,6 +53,14 @@ def read_polygons(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
         return valid_polygons(frame)
 
 
+def read_lines(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
+    """Read lines, such as rivers or walls, from a GIS layer or a drawing.
+
+    The options are those of a study's data set. A closed line stays a line.
+    """
+    return read_data(Path(path), validated(DataOptions, {"geometry": "lines"} | options))
+
+
 def read_boundary(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
     """Read a boundary from a GIS layer, or a vertex list (give `x`, `y` and perhaps `ring`).
 
@@ -60,17 +72,21 @@ def read_boundary(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
         if key in options
     }
     settings = validated(OutlineOptions, options)
-    return boundary(read_outline(Path(path), settings, hull="hull" in shaping), **shaping)
+    outline = read_outline(Path(path), settings, hull="hull" in shaping)
+    return boundary(outline, snap=settings.snap, **shaping)
 
 
 def read_data(path: Path, options: DataOptions, setting: Setting = _NO_STUDY) -> gpd.GeoDataFrame:
     """Read a data set, in the study's system."""
-    with naming(path):
-        frame = _one_kind(_read(path, options, setting, outline=False), options.geometry)
+    with naming(path, options.layer):
+        frame = _read(path, options, setting, outline=False)
+        frame = one_kind(frame, options.geometry, options.centroids)
         frame.attrs["source"] = path.name
     frame = joined(frame, options)
-    with naming(path):
+    with naming(path, options.layer):
         frame = chosen(frame, options)
+        if options.centroids and not options.cell:
+            frame = centroids(frame)
         if options.z or options.depth:
             frame = _with_heights(frame, options)
         check_plausible(frame, options)
@@ -82,16 +98,17 @@ def read_outline(
     path: Path, options: OutlineOptions, setting: Setting = _NO_STUDY, hull: bool = False
 ) -> gpd.GeoDataFrame:
     """Read the shapes of a boundary, in the study's system. Points are vertices, in order."""
-    with naming(path):
+    with naming(path, options.layer):
         frame = select(_read(path, options, setting, outline=not hull), options.where)
         check_plausible(frame, options)
         dimensions = shapely.get_dimensions(frame.geometry.to_numpy())
         shapes = frame.geometry.to_numpy()
         if not hull and not dimensions.any():
-            shapes = [from_rings(_rings(frame, options.ring))]
+            shapes = [from_rings(*_rings(frame, options.ring))]
         elif not hull and (dimensions < 2).any():
             set_aside(frame, dimensions == 0, "a point, not part of an outline")
-            lines = [outline_of_lines(shapes[dimensions == 1])] if (dimensions == 1).any() else []
+            rows, snap = list(frame.index[dimensions == 1]), options.snap or 0
+            lines = [outline_of_lines(shapes[dimensions == 1], rows, snap)] if rows else []
             shapes = [*lines, *shapes[dimensions == 2]]
         if isinstance(shapes, list):
             attrs, frame = frame.attrs, gpd.GeoDataFrame(geometry=shapes, crs=frame.crs)
@@ -110,7 +127,7 @@ def _read(path: Path, options: FileOptions, setting: Setting, outline: bool) -> 
     if options.layer and kind not in ("layer", "log"):
         raise FindspotError("This file has no layers. Remove `layer`; a workbook takes `sheet`.")
     if kind == "layer":
-        frame = read_layer(path, options)
+        frame = read_layer(path, options, "polygons" if outline else None)
     elif kind in INSTRUMENTS:
         frame = read_instrument(path, kind, options, outline)
     else:
@@ -118,30 +135,6 @@ def _read(path: Path, options: FileOptions, setting: Setting, outline: bool) -> 
     if frame.empty:
         raise FindspotError("It has no rows with a position.")
     return marked(frame, options, setting)
-
-
-def _one_kind(frame: gpd.GeoDataFrame, wanted: str | None) -> gpd.GeoDataFrame:
-    """Points alone, or valid polygons alone. A closed line is a polygon."""
-    geometry = frame.geometry.to_numpy().copy()
-    dimensions = shapely.get_dimensions(geometry)
-    if not dimensions.any():
-        return frame
-    if (dimensions == 0).any():
-        if wanted is None:
-            raise FindspotError(
-                "The layer mixes points with other shapes. Add `geometry: points` or "
-                "`geometry: polygons`."
-            )
-        if wanted == "points":
-            return set_aside(frame, dimensions > 0, "not a point")
-    closed = (dimensions == 1) & shapely.is_closed(geometry)
-    closed &= shapely.get_num_coordinates(geometry) > 3
-    if closed.any():
-        inform(f"{closed.sum():,} closed lines were read as polygons.")
-        geometry[closed] = [outline_of_lines(np.array([line])) for line in geometry[closed]]
-        frame = frame.set_geometry(gpd.array.from_shapely(geometry, frame.crs))
-    areal = closed | (dimensions == 2)
-    return valid_polygons(set_aside(frame, ~areal, "not a polygon")) if areal.any() else frame
 
 
 def _with_heights(frame: gpd.GeoDataFrame, options: DataOptions) -> gpd.GeoDataFrame:
@@ -157,12 +150,14 @@ def _with_heights(frame: gpd.GeoDataFrame, options: DataOptions) -> gpd.GeoDataF
     return frame.set_geometry(gpd.array.from_shapely(points, frame.crs))
 
 
-def _rings(frame: gpd.GeoDataFrame, ring: str | None) -> list[np.ndarray]:
+def _rings(frame: gpd.GeoDataFrame, ring: str | None) -> tuple[list[np.ndarray], list[object]]:
+    """The vertices of each ring, and the row where each starts."""
     vertices = point_coordinates(frame)
     if ring is None:
-        return [vertices]
+        return [vertices], [frame.index[0]]
     codes = classes(frame, ring).codes
     if (codes < 0).any():
         rows = naming_rows(frame.index[codes < 0])
         raise FindspotError(f"A vertex has no {ring} ({rows}). Fill it in.")
-    return [vertices[codes == code] for code in np.unique(codes)]
+    distinct, starts = np.unique(codes, return_index=True)
+    return [vertices[codes == code] for code in distinct], list(frame.index[starts])

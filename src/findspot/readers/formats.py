@@ -5,7 +5,7 @@ from pathlib import Path
 
 from findspot.core.errors import FindspotError
 
-_LAYERS = (".gpkg", ".shp", ".zip", ".geojson", ".json", ".dxf")
+_LAYERS = (".gpkg", ".shp", ".zip", ".geojson", ".json", ".dxf", ".kml", ".kmz", ".gpx")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SIGNATURES = {
     "log": rb'\A\{"findspot_capture_log"',

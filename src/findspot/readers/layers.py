@@ -1,82 +1,119 @@
-"""GeoPackage, shapefile, GeoJSON and DXF layers."""
+"""Layers of GIS files and drawings."""
 
-import json
 import re
-import shutil
 import tempfile
 import warnings
-import zipfile
-import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path, PurePosixPath
-from typing import Any
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from findspot.core.checksums import as_saved
 from findspot.core.coordinates import with_geometry
-from findspot.core.errors import FindspotError, suggestion
-from findspot.core.files import with_sidecars
-from findspot.core.notes import inform, warn
+from findspot.core.errors import FindspotError
+from findspot.core.notes import collecting, inform, warn
 from findspot.core.projection import parse_crs
-from findspot.core.selection import find_label
 from findspot.core.text import free_name
-from findspot.readers.encoding import read_text
-from findspot.readers.limits import check_unzipped_size
+from findspot.readers.containers import (
+    MARKUP,
+    choose_layer,
+    markup_of,
+    members_of,
+    opened_zip,
+    prepared,
+)
+from findspot.readers.drawings import drawn_layers, read_drawing
+from findspot.readers.dxf import parse_drawing
+from findspot.readers.fields import faithful, recoded, shapefile_encoding
+from findspot.readers.placemarks import Feature, as_layer, parse_placemarks
 from findspot.study.sources import FileOptions
 
-# GDAL picks a driver by content, and some drivers fetch addresses or run commands. It is shown
-# only files that start as their ending promises.
-_STARTS = {
-    ".gpkg": rb"SQLite format 3\x00",
-    ".shp": rb"\x00\x00\x27\x0a",
-    ".dxf": rb"(\xef\xbb\xbf)?(\s*999\s*[\r\n][^<]*?)?\s*0\s+SECTION|AutoCAD Binary DXF",
-}
+_COMPOUND = (shapely.GeometryType.MULTIPOINT, shapely.GeometryType.GEOMETRYCOLLECTION)
+_EVERY_BYTE = "ISO-8859-1"
 
 
-def read_layer(path: Path, options: FileOptions) -> gpd.GeoDataFrame:
-    """Read one layer, indexed by feature number from 1.
+def read_layer(path: Path, options: FileOptions, wanted: str | None = None) -> gpd.GeoDataFrame:
+    """Read one layer, indexed by feature number from 1. `wanted` is a kind of `geometry`.
 
     A GeoJSON file that names no system has `attrs["undeclared"]`, as it may not be in degrees.
     """
-    with _prepared(path, options.layer) as (source, layer, undeclared):
-        frame = _read(source, None if path.suffix.lower() == ".dxf" else layer, options.encoding)
-    frame.index += 1
-    if path.suffix.lower() == ".dxf":
-        frame = _drawing_layer(frame, layer)
-    inform(f"Read {len(frame):,} features.", read=len(frame))
-    frame = with_geometry(frame.set_crs(parse_crs(frame.crs), allow_override=True))
-    split = (shapely.GeometryType.MULTIPOINT, shapely.GeometryType.GEOMETRYCOLLECTION)
-    compound = frame[[kind in split for kind in shapely.get_type_id(frame.geometry.to_numpy())]]
-    if len(compound):
-        count = len(frame)
-        frame = frame.explode() if len(compound) == count else _exploded(frame, compound)
-        inform(
-            "Multipoints were split into points, which share a row number.", read=len(frame) - count
-        )
-    frame.attrs["undeclared"] = undeclared
+    wanted = wanted or getattr(options, "geometry", None)
+    with prepared(path, options.layer) as (source, layer, undeclared):
+        if source.lower().endswith(".dxf"):
+            frame = _drawing(Path(source), layer, options.encoding, wanted)
+        else:
+            read = _placemarks if source.lower().endswith(MARKUP) else _read
+            frame = read(source, layer, options.encoding)
+            frame.index += 1
+            inform(f"Read {len(frame):,} features.", read=len(frame))
+    attrs = frame.attrs | {"undeclared": undeclared}
+    frame = _split(with_geometry(frame.set_crs(parse_crs(frame.crs), allow_override=True)))
+    frame.attrs = attrs
     return frame
 
 
-def _exploded(frame: gpd.GeoDataFrame, compound: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-
-    return pd.concat([frame.drop(compound.index), compound.explode()]).sort_index(kind="stable")
+def _split(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    count, split = len(frame), False
+    while (compound := np.isin(shapely.get_type_id(frame.geometry.to_numpy()), _COMPOUND)).any():
+        parts = frame[compound].explode()
+        frame = parts if compound.all() else pd.concat([frame[~compound], parts])
+        frame, split = frame.sort_index(kind="stable"), True
+    if split:
+        inform(
+            "Multipoints were split into points, which share a row number.", read=len(frame) - count
+        )
+    return frame
 
 
 def layer_names(path: Path) -> list[str]:
-    """The layers that `layer` can name."""
+    """The layers that are worth reading one by one."""
     if path.suffix.lower() == ".zip":
-        with _opened_zip(path) as archive:
-            return list(_members(archive))
-    with _prepared(path, None) as (source, _, _), _explaining():
-        if path.suffix.lower() == ".dxf":
-            return sorted(set(_read(source, None, None)["Layer"]))
+        with opened_zip(path) as archive:
+            members = members_of(archive)
+        if len(members) > 1 or next(iter(members.values())).suffix.lower() == ".shp":
+            return list(members)
+    with prepared(path, None) as (source, _, _), _explaining(), collecting():
+        if source.lower().endswith(".dxf"):
+            return drawn_layers(parse_drawing(Path(source), None))
+        if source.lower().endswith(MARKUP):
+            return _main_layers(parse_placemarks(markup_of(Path(source)), None)) or [path.stem]
         return _spatial_layers(source)
+
+
+def _main_layers(layers: dict[str, list[Feature]]) -> list[str]:
+    """GPX's layers less their vertices; KML's folders, if they part one geometry from another."""
+    everything = layers.get("", [])
+    kinds = {shapely.get_dimensions(shape) for _, shape in everything if shape is not None}
+    names = [name for name in layers if name and name not in ("track_points", "route_points")]
+    in_folders = sum(len(layers[name]) for name in names) == len(everything)
+    return names if "" not in layers or (len(kinds) > 1 and in_folders) else []
+
+
+def _placemarks(source: str, layer: str | None, encoding: str | None) -> gpd.GeoDataFrame:
+    layers = parse_placemarks(markup_of(Path(source)), encoding)
+    if layer is None and "" in layers:
+        return as_layer(layers[""])
+    names = [name for name in layers if name] if layer else _main_layers(layers)
+    return as_layer(layers[choose_layer(names, layer)])
+
+
+def _drawing(
+    path: Path, layer: str | None, encoding: str | None, wanted: str | None
+) -> gpd.GeoDataFrame:
+    def read(source: str) -> gpd.GeoDataFrame:
+        with _explaining():
+            return pyogrio.read_dataframe(source, columns=["EntityHandle"], on_invalid="fix")
+
+    drawing = parse_drawing(path, encoding)
+    layer = choose_layer(drawn_layers(drawing), layer)
+    with tempfile.TemporaryDirectory(prefix="findspot-") as scratch:
+        return read_drawing(drawing, layer, wanted, Path(scratch, "layer.dxf"), read)
 
 
 def _spatial_layers(source: str) -> list[str]:
@@ -96,128 +133,40 @@ def _explaining() -> Iterator[None]:
     except UnicodeDecodeError:
         raise FindspotError("Its text cannot be decoded. Set `encoding:`, say to cp1252.") from None
     for message in dict.fromkeys(str(complaint.message) for complaint in complaints):
-        measured = "Measured (M)" in message
-        inform("M values were left out.") if measured else warn(re.sub(r"\S*[/\\]", "", message))
+        if "Measured (M)" in message:
+            inform("M values were left out.")
+        elif "as JSON; leaving as string" not in message:
+            warn(re.sub(r"\S*[/\\]", "", message))
 
 
 def _read(source: str, layer: str | None, encoding: str | None) -> gpd.GeoDataFrame:
+    if source.lower().endswith(".shp") and (own := encoding or shapefile_encoding(Path(source))):
+        # GDAL knows fewer code pages than Python, and by other names.
+        return recoded(_features(source, layer, _EVERY_BYTE), own)
+    return _features(source, layer, encoding)
+
+
+def _features(source: str, layer: str | None, encoding: str | None) -> gpd.GeoDataFrame:
     with _explaining():
-        name = _choose(_spatial_layers(source), layer)
-        frame = pyogrio.read_dataframe(source, layer=name, encoding=encoding, on_invalid="fix")
-        info = pyogrio.read_info(source, layer=name, encoding=encoding)
+        options = {"layer": choose_layer(_spatial_layers(source), layer), "encoding": encoding}
+        read = partial(pyogrio.read_dataframe, source, fid_as_index=True, **options)
+        frame = read(on_invalid="fix")
+        info = pyogrio.read_info(source, **options)
+
+        def read_again(name: str) -> pd.Series:
+            # With no empty cell among them, whole numbers are not turned into floats.
+            filled = '"{}" IS NOT NULL'.format(name.replace('"', '""'))
+            as_typed = {"DATE_AS_STRING": "YES"} if info["driver"] == "GeoJSON" else {}
+            return read(columns=[name], where=filled, read_geometry=False, **as_typed)[name]
+
+        types = dict(zip(info["fields"], map(str, info["dtypes"]), strict=True))
+        frame = faithful(
+            frame, {n: types[n] for n in frame if n in types and n != "geometry"}, read_again
+        )
         # pyogrio would drop these: a row key that holds the user's ids, and a clash of names.
-        key = info["fid_column"]
-        if (key and key not in frame) or "geometry" in info["fields"]:
-            plain = pyogrio.read_dataframe(
-                source, layer=name, encoding=encoding, read_geometry=False, fid_as_index=True
-            )
-            if key and key not in frame:
-                frame.insert(0, key, plain.index.to_numpy())
-            if "geometry" in plain:
-                frame[free_name("geometry", frame.columns)] = plain["geometry"].to_numpy()
-    return frame
-
-
-def _choose(names: list[str], wanted: str | None) -> str:
-    if wanted is None and len(names) == 1:
-        return names[0]
-    if wanted is None:
-        raise FindspotError(f"Name the layer to read with `layer:`. {suggestion('', names)}")
-    place = names.index(wanted) if wanted in names else find_label(names, wanted)
-    if place is None:
-        raise FindspotError(f"There is no layer '{wanted}'. {suggestion(wanted, names)}")
-    return names[place]
-
-
-def _drawing_layer(frame: gpd.GeoDataFrame, wanted: str | None) -> gpd.GeoDataFrame:
-    """A drawing has one table, with its layers as a column, and heights of 0 if it is flat."""
-    frame = frame[frame["Layer"] == _choose(sorted(set(frame["Layer"])), wanted)]
-    heights = shapely.get_coordinates(frame.geometry.to_numpy(), include_z=True)[:, 2]
-    return frame if (abs(heights) > 0).any() else frame.set_geometry(frame.geometry.force_2d())
-
-
-@contextmanager
-def _prepared(path: Path, layer: str | None) -> Iterator[tuple[str, str | None, bool]]:
-    """A source that is safe to hand to GDAL, the layer in it, and whether its CRS is a guess."""
-    with tempfile.TemporaryDirectory(prefix="findspot-") as scratch, ExitStack() as copies:
-        folder = Path(scratch)
-        if path.suffix.lower() == ".zip":
-            path, layer = _unpacked(path, layer, folder)
-        path = copies.enter_context(as_saved(path))
-        suffix = path.suffix.lower()
-        if suffix not in _STARTS:
-            undeclared = _plain_geojson(path, folder / "layer.geojson")
-            yield f"GeoJSON:{folder / 'layer.geojson'}", None, undeclared
-            return
-        with path.open("rb") as file:
-            start = file.read(4096)
-        if not re.match(_STARTS[suffix], start) or re.search(rb"<OGRVRT|gdal_streamed_alg", start):
-            raise FindspotError(f"This is not a {suffix} file, or it is damaged. Export it again.")
-        beside = {one.suffix.lower() for one in with_sidecars(path)}
-        if suffix == ".shp" and not {".shx", ".dbf"} <= beside:
-            missing = " and ".join(sorted({".shx", ".dbf"} - beside))
-            raise FindspotError(f"A shapefile needs its {missing} beside it. Copy all its files.")
-        if "!" in str(path.absolute()) or ";" in path.name:
-            # pyogrio reads these characters as parts of an address.
-            for one in with_sidecars(path):
-                shutil.copyfile(one, folder / f"layer{one.suffix}")
-            path = folder / f"layer{path.suffix}"
-        yield str(path.absolute()), None if suffix == ".shp" else layer, False
-
-
-def _plain_geojson(path: Path, copy: Path) -> bool:
-    """Copy it as UTF-8, refusing a system given as a link. Returns whether it names none."""
-
-    def refuse_links(members: dict[str, Any]) -> dict[str, Any] | None:
-        lowered = {key.lower(): value for key, value in members.items()}
-        crs = lowered.get("crs")
-        if isinstance(crs, dict) and re.search(r"(?i)'(link|url)|'href'", str(crs)):
-            raise FindspotError("Its coordinate system is a link. Remove it, and set `crs:`.")
-        return {key: value for key, value in lowered.items() if key != "coordinates"}
-
-    text = read_text(path)
-    try:
-        content = json.loads(text, object_hook=refuse_links)
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise FindspotError(f"This is not valid JSON ({error}). Export it again.") from None
-    if not isinstance(content, dict) or not {"features", "geometry", "type"} & set(content):
-        raise FindspotError("This is JSON, but not GeoJSON. Export it as GeoJSON.")
-    copy.write_bytes(text.encode())
-    return not content.get("crs")
-
-
-@contextmanager
-def _opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
-    check_unzipped_size(path)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            yield archive
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise FindspotError(f"The zip file cannot be read ({error}). Unzip it yourself.") from None
-
-
-def _members(archive: zipfile.ZipFile) -> dict[str, PurePosixPath]:
-    paths = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
-    found = [one for one in paths if one.suffix.lower() in (*_STARTS, ".geojson")]
-    if not found:
-        raise FindspotError("The zip file holds no shapefile or other GIS file. Unzip it yourself.")
-    stems = [one.stem for one in found]
-    return {one.stem if stems.count(one.stem) == 1 else str(one): one for one in found}
-
-
-def _unpacked(path: Path, layer: str | None, folder: Path) -> tuple[Path, str | None]:
-    """Unpack one data set under a name of our own, so that no member can choose where it goes."""
-    with _opened_zip(path) as archive:
-        members = _members(archive)
-        alone = len(members) == 1
-        chosen = members[_choose(list(members), None if alone else layer)]
-        for name in archive.namelist():
-            member = PurePosixPath(name)
-            is_plain = re.fullmatch(r"\.[\w-]+", member.suffix)
-            if is_plain and member.with_suffix("") == chosen.with_suffix(""):
-                with (
-                    archive.open(name) as source,
-                    (folder / f"data{member.suffix.lower()}").open("wb") as copy,
-                ):
-                    shutil.copyfileobj(source, copy)
-    return folder / f"data{chosen.suffix.lower()}", layer if alone else None
+        if (key := info["fid_column"]) and key not in frame:
+            frame.insert(0, key, frame.index.to_numpy())
+        if "geometry" in types:
+            plain = read(read_geometry=False)["geometry"]
+            frame[free_name("geometry", frame.columns)] = plain.to_numpy()
+    return frame.reset_index(drop=True)

@@ -37,11 +37,12 @@ def check_unzipped_size(path: Path) -> None:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name in front of any error."""
+def naming(path: Path, layer: str | None = None) -> Iterator[None]:
+    """Put the file's name, and the layer's, in front of any error."""
     try:
         yield
     except FindspotError as error:
-        raise type(error)(f"{path.name}: {error}") from None
+        place = f"In layer {layer}: " if layer and f"'{layer}'" not in str(error) else ""
+        raise type(error)(f"{path.name}: {place}{error}") from None
     except OSError as error:
         raise FindspotError(f"{path.name}: {error.strerror or error}.") from None

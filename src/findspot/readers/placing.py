@@ -11,6 +11,7 @@ from findspot.core.projection import (
     aligned,
     check_distortion,
     in_degrees,
+    length_unit,
     metres_per_unit,
     parse_crs,
     projected,
@@ -73,11 +74,19 @@ def in_own_units(
     frame: gpd.GeoDataFrame, units: str | None, z_units: str | None, setting: Setting
 ) -> gpd.GeoDataFrame:
     """Convert coordinates to the unit of their system."""
+    unit = metres_per_unit(frame.crs) if frame.crs else metres_in(setting.units)
+    drawn = frame.attrs.get("drawn_in")
+    if drawn and not units and not in_degrees(frame) and abs(metres_in(drawn) / unit - 1) > 1e-5:
+        # Templates set this, and many who draw in metres leave it as it came.
+        taken = length_unit(frame.crs) or setting.units
+        warn(
+            f"The drawing gives its unit as {drawn} ($INSUNITS), but it is read as {taken}. "
+            f"Add `units: {drawn}` beside the file to convert it, or `units: {taken}` to confirm it."
+        )
     if not units and not z_units:
         return frame
     if units and in_degrees(frame):
         raise FindspotError("`units` does not apply to degrees. For heights, use `z_units`.")
-    unit = metres_per_unit(frame.crs) if frame.crs else metres_in(setting.units)
     flat, height = (metres_in(one) / unit if one else 1.0 for one in (units, z_units or units))
     inform(f"Coordinates were multiplied by {flat:.7g} and heights by {height:.7g}.")
     return scaled(frame, flat, height)

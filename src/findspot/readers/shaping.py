@@ -6,6 +6,7 @@ from findspot.core.columns import find_column
 from findspot.core.selection import select
 from findspot.readers.joining import join_table
 from findspot.readers.objects import check_whole, merged_shots
+from findspot.regions.centroids import centroids
 from findspot.regions.squares import square_cells
 from findspot.study.shaping import Shaping
 from findspot.study.sources import DataOptions
@@ -34,6 +35,8 @@ def shaped(frame: gpd.GeoDataFrame, options: Shaping) -> gpd.GeoDataFrame:
     """Apply the settings that do not depend on where the rows came from."""
     if options.cell:
         frame = square_cells(frame, options.cell, options.anchor)
+    if options.centroids:
+        frame = centroids(frame)
     if options.label:
         frame = frame.copy(deep=False)
         frame.attrs["label"] = find_column(frame, options.label)

@@ -1,15 +1,20 @@
 """Making boundaries. A boundary is a GeoDataFrame with one row for each level."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
+from findspot.core.columns import numbers
 from findspot.core.coordinates import with_geometry
-from findspot.core.errors import FindspotError
+from findspot.core.errors import FindspotError, naming_rows
+from findspot.core.notes import warn
 from findspot.core.projection import aligned, parse_crs, projected
+from findspot.regions.gaps import check_gaps, without_gaps
+from findspot.regions.lines import outline_of_lines
 from findspot.regions.polygons import (
     dissolve,
     from_rings,
@@ -24,6 +29,7 @@ def boundary(
     *,
     hull: str | None = None,
     concavity: float = 0.3,
+    snap: float | None = None,
     buffer: float = 0,
     minus: Sequence[Any] = (),
     z_range: Sequence[float] | None = None,
@@ -40,6 +46,8 @@ def boundary(
         "convex" or "concave", to enclose the source instead.
     concavity
         For a concave hull: 0 follows the points most closely, 1 is convex.
+    snap
+        Close gaps up to this wide between polygons, or between the ends of lines.
     buffer
         A distance to move the edge outward, or inward if negative.
     minus
@@ -49,8 +57,10 @@ def boundary(
     crs
         The system of a source that has none.
     """
+    if snap is not None and not snap >= 0:
+        raise FindspotError("`snap` is a distance, and cannot be negative.")
     frame = projected(as_frame(source, parse_crs(crs)))
-    region = _hull(frame, hull, concavity) if hull else as_region(frame)
+    region = _hull(frame, hull, concavity) if hull else as_region(frame, snap)
     if buffer:
         region = region.buffered(buffer)
     for other in minus:
@@ -82,7 +92,7 @@ def as_frame(source: Any, crs: Any = None) -> gpd.GeoDataFrame:
     return source.set_crs(crs) if source.crs is None and crs is not None else source
 
 
-def as_region(frame: gpd.GeoDataFrame) -> Region:
+def as_region(frame: gpd.GeoDataFrame, snap: float | None = None) -> Region:
     """Read a frame of polygons or closed lines as a region."""
     frame = with_geometry(frame)
     dimensions = shapely.get_dimensions(frame.geometry.to_numpy())
@@ -92,15 +102,39 @@ def as_region(frame: gpd.GeoDataFrame) -> Region:
             "`hull: concave`, or name a data set of polygons or cells."
         )
     if len(frame) and (dimensions == 1).all():
-        return Region.stacked([Level(outline_of_lines(frame.geometry.to_numpy()))], frame.crs)
+        outline = outline_of_lines(frame.geometry.to_numpy(), list(frame.index), snap or 0)
+        return Region.stacked([Level(outline)], frame.crs)
     frame = valid_polygons(frame)
     is_hull = "is_hull" in frame and bool(frame["is_hull"].any())
-    if "z_bottom" in frame and "z_top" in frame:
-        rows = zip(frame.geometry, frame["z_bottom"], frame["z_top"], strict=True)
-        levels = [Level(polygonal(outline), *sorted(heights)) for outline, *heights in rows]
+    polygons = frame.geometry.to_numpy()
+    if (heights := _heights(frame)) is not None:
+        levels = [Level(polygonal(one), *pair) for one, pair in zip(polygons, heights, strict=True)]
     else:
-        levels = [Level(dissolve(frame.geometry.to_numpy()))]
-    return Region.stacked(levels, frame.crs, is_hull)
+        levels = [Level(dissolve(polygons))]
+        if snap is None and len(polygons) > 1:
+            check_gaps(levels[0].outline, polygons)
+    region = Region.stacked(levels, frame.crs, is_hull)
+    if snap:
+        levels = [replace(one, outline=without_gaps(one.outline, snap)) for one in region.levels]
+        region = replace(region, levels=tuple(levels))
+    return region
+
+
+def _heights(frame: gpd.GeoDataFrame) -> list[list[float]] | None:
+    """Each polygon's floor and top, if all have both."""
+    if "z_bottom" not in frame or "z_top" not in frame:
+        return None
+    ends = frame[["z_bottom", "z_top"]]
+    if not all(kind.kind in "if" for kind in ends.dtypes):
+        ends = ends.assign(**{name: numbers(frame, name) for name in ends})
+    heights = np.sort(ends.to_numpy(dtype=float, na_value=np.nan), axis=1)
+    missing = np.isnan(heights).any(axis=1)
+    if missing.any():
+        warn(
+            f"z_bottom or z_top is empty ({naming_rows(frame.index[missing])}), so the boundary is "
+            "read in plan only. For three dimensions, fill them in or give `z_range`."
+        )
+    return None if missing.any() else heights.tolist()
 
 
 def _from_numbers(source: Any) -> shapely.Geometry:
@@ -123,20 +157,6 @@ def _from_numbers(source: Any) -> shapely.Geometry:
             f"The rectangle {list(source)} is inside out. Give [west, south, east, north]."
         )
     return shapely.box(west, south, east, north)
-
-
-def outline_of_lines(geometry: np.ndarray) -> shapely.MultiPolygon:
-    """The area that closed lines, or lines that meet end to end, enclose."""
-    pieces = shapely.get_parts(shapely.force_2d(geometry))
-    closed = shapely.is_closed(pieces)
-    joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces[~closed])))
-    lines = [*pieces[closed], *(line for line in joined if not line.is_empty)]
-    for line in lines:
-        if not line.is_closed:
-            raise FindspotError(
-                f"The outline is open between {line.coords[0]} and {line.coords[-1]}. Close it."
-            )
-    return from_rings([shapely.get_coordinates(line) for line in lines])
 
 
 def _hull(frame: gpd.GeoDataFrame, kind: str, concavity: float) -> Region:

@@ -10,11 +10,19 @@ from findspot.core.coordinates import tolerance_of, with_geometry
 from findspot.core.errors import EmptyBoundaryError, FindspotError, counted, naming_rows
 from findspot.core.notes import inform, set_aside, warn
 
+# Two rings that differ by under this share of their area are one ring.
+_RETRACED = 0.005
+
 
 def polygonal(geometry: shapely.Geometry) -> shapely.MultiPolygon:
     """The parts of a geometry that have area."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+
+
+def _linear(geometry: shapely.Geometry) -> shapely.MultiLineString:
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.MultiLineString(list(parts[shapely.length(parts) > 0]))
 
 
 def valid_polygons(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -59,15 +67,22 @@ def dissolve(polygons: Sequence[shapely.Geometry] | np.ndarray) -> shapely.Multi
     return polygonal(shapely.normalize(closed if cracked else union))
 
 
-def from_rings(rings: Sequence[np.ndarray]) -> shapely.MultiPolygon:
-    """Assemble vertex lists. A ring within another is a hole, and one within a hole an island."""
+def from_rings(
+    rings: Sequence[np.ndarray], rows: Sequence[object] | None = None
+) -> shapely.MultiPolygon:
+    """Assemble vertex lists. A ring within another is a hole, and one within a hole an island.
+
+    `rows` says where each ring starts in its file.
+    """
+    rows = range(1, len(rings) + 1) if rows is None else rows
     for number, ring in enumerate(rings, start=1):
         if len(np.unique(ring, axis=0)) < 3:
-            raise FindspotError(f"Ring {number} has fewer than 3 distinct vertices. Add more.")
-    frame = gpd.GeoDataFrame(
-        geometry=[shapely.Polygon(ring) for ring in rings], index=range(1, len(rings) + 1)
-    )
-    polygons = sorted(valid_polygons(frame).geometry, key=lambda polygon: -polygon.area)
+            raise FindspotError(
+                f"Ring {number} has fewer than 3 distinct vertices (row {rows[number - 1]}). "
+                "Add more."
+            )
+    frame = gpd.GeoDataFrame(geometry=[shapely.Polygon(ring) for ring in rings], index=rows)
+    polygons = sorted(_drawn_once(valid_polygons(frame)), key=lambda polygon: -polygon.area)
     result = shapely.MultiPolygon()
     for polygon in polygons:
         shared = result.intersection(polygon).area / polygon.area
@@ -80,6 +95,20 @@ def from_rings(rings: Sequence[np.ndarray]) -> shapely.MultiPolygon:
     return polygonal(result)
 
 
+def _drawn_once(frame: gpd.GeoDataFrame) -> np.ndarray:
+    """The rings, less any that retraces an earlier one and so would cut it out as a hole."""
+    rings = frame.geometry.to_numpy()
+    first, second = shapely.STRtree(rings).query(rings)
+    areas = shapely.area(rings)
+    alike = (first < second) & np.isclose(areas[first], areas[second], rtol=_RETRACED, atol=0)
+    first, second = first[alike], second[alike]
+    apart = shapely.area(shapely.symmetric_difference(rings[first], rings[second]))
+    again = np.isin(np.arange(len(rings)), second[apart <= _RETRACED * areas[first]])
+    if again.any():
+        warn(f"A ring is drawn twice, and is used once ({naming_rows(frame.index[again])}).")
+    return rings[~again]
+
+
 def valid_units(frame: gpd.GeoDataFrame, needs_polygons: bool = False) -> gpd.GeoDataFrame:
     """Valid polygons, or points where those will do."""
     frame = with_geometry(frame)
@@ -88,7 +117,7 @@ def valid_units(frame: gpd.GeoDataFrame, needs_polygons: bool = False) -> gpd.Ge
 
 
 def clipped(frame: gpd.GeoDataFrame, outline: shapely.MultiPolygon) -> gpd.GeoDataFrame:
-    """Cut points or valid polygons to an outline. Rows left wholly outside are reported."""
+    """Cut points, lines or valid polygons to an outline. Rows left wholly outside are reported."""
     geometry = frame.geometry.to_numpy().copy()
     within = tolerance_of(outline)
     shapely.prepare(outline)
@@ -96,6 +125,12 @@ def clipped(frame: gpd.GeoDataFrame, outline: shapely.MultiPolygon) -> gpd.GeoDa
     cut = ~outside & (shapely.area(geometry) > 0) & ~shapely.covers(outline, geometry)
     geometry[cut] = [polygonal(piece) for piece in shapely.intersection(geometry[cut], outline)]
     outside[cut] = shapely.area(geometry[cut]) <= within * shapely.length(geometry[cut])
+    crossing = ~outside & (shapely.get_dimensions(geometry) == 1)
+    crossing &= ~shapely.covers(outline, geometry)
+    geometry[crossing] = [_linear(one) for one in shapely.intersection(geometry[crossing], outline)]
+    outside[crossing] = shapely.length(geometry[crossing]) <= within
+    if (crossing & ~outside).any():
+        inform(f"The boundary cuts {counted(int((crossing & ~outside).sum()), 'line')}.")
     if outside.all():
         raise EmptyBoundaryError(
             f"The boundary contains none of the {counted(len(frame), 'row')}. "

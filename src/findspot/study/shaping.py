@@ -30,6 +30,8 @@ class Shaping(Settings):
     """Turn each row into a square cell of this side."""
     anchor: Anchor = "sw"
     """The point of the cell that `x` and `y` give."""
+    centroids: bool = False
+    """Take each polygon or line as the point at its centroid, as for graves or postholes."""
     join: Join | None = None
     """Add the columns of another table, matching rows by a key."""
     objects: Annotated[list[str], OneOrMore] = Field(default_factory=list)

@@ -9,6 +9,7 @@ from findspot.core.units import metres_in
 from findspot.study.base import (
     Condition,
     Count,
+    NotNegative,
     OneOrMore,
     Pair,
     Refers,
@@ -40,7 +41,7 @@ class FileOptions(TableOptions):
     grid_reference: str | None = None
     """Instead of `x` and `y`: a column of British grid references, such as SU 1224 4219."""
     layer: str | None = None
-    """The layer of a GIS file or drawing; or `points`, `inner` or `outer` in a capture log."""
+    """A layer, a KML folder, or a capture log's `points`, `inner` or `outer`."""
     crs: Annotated[str | None, BeforeValidator(lambda crs: crs and str(crs))] = None
     """The system that the coordinates are in: `local` or an EPSG code. It overrides the file's."""
     units: Unit = None
@@ -74,8 +75,8 @@ class DataOptions(Shaping, FileOptions):
     """With `depth`: the height of the datum."""
     z_units: Unit = None
     """The unit of the heights, depths and datum, where it differs from that of x and y."""
-    geometry: Literal["points", "polygons"] | None = None
-    """What to take from a layer that mixes both."""
+    geometry: Literal["points", "lines", "polygons"] | None = None
+    """What to take from a layer that mixes them. A closed line is a polygon, except for `lines`."""
 
     @model_validator(mode="after")
     def _check_heights(self) -> Self:
@@ -91,6 +92,8 @@ class OutlineOptions(FileOptions):
 
     ring: str | None = None
     """The column that tells the rings of a vertex list apart. A ring inside another is a hole."""
+    snap: NotNegative | None = None
+    """Close gaps up to this wide between polygons, or between the ends of lines."""
 
 
 class Source(Settings):
@@ -127,7 +130,7 @@ def _as_tally(value: Any) -> Any:
 
 
 class DataSet(DataOptions, Source):
-    """Points, cells or polygons."""
+    """Points, cells, lines or polygons."""
 
     grid: Grid | None = None
     """Instead of a file: lay cells over a boundary."""
@@ -188,7 +191,7 @@ class Boundary(OutlineOptions, Source):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.require_one("file", "from_", "rectangle", "vertices", "stack")
-        self.refuse_without_file("crs")
+        self.refuse_without_file("crs", "snap")
         if self.where and not (self.file or self.from_):
             raise ValueError("`where` applies only with `file` or `from`. Remove it.")
         if self.crs and (self.from_ or self.stack):
