@@ -130,3 +130,14 @@ def test_a_study_accounts_for_shots_and_follows_its_catalogue(tmp_path):
     (tmp_path / "finds.csv").write_text(CATALOGUE + "7,B1,bone\n")
     findspot("run", "s.yaml", cwd=tmp_path)
     assert table(package, "dug")["n"].tolist() == [2, 2]
+
+
+def test_a_key_may_be_several_columns(tmp_path):
+    (tmp_path / "context.csv").write_text("Unit,No,level\nB1,002,3\nb1,1,2\nA1,1,1\n")
+    join = {"file": str(tmp_path / "context.csv"), "key": ["UNIT", "ID"], "table_key": ["Unit", "No"]}
+    assert read_shots(tmp_path, join=join)[0]["level"].tolist() == [1, 2, 3]
+    dug = squares([[0, 0]], east=[1, 11], north=[11, 1])
+    finds = pd.DataFrame({"east": [11, 11, 1], "north": [1, 1, 11]})
+    assert fs.count_rows(dug, finds, key=["east", "north"])["count"].tolist() == [1, 2]
+    with pytest.raises(fs.FindspotError, match="same number of columns"):
+        read_shots(tmp_path, join=join | {"key": "ID"})

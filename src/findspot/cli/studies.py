@@ -4,7 +4,7 @@ import shlex
 import sys
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -43,6 +43,10 @@ def run(
         raise typer.Exit(1)
 
 
+def _option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(f"--{name}", metavar=metavar, help=text, show_default=False)
+
+
 def init(
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="[FILE]...", show_default=False)
@@ -50,11 +54,58 @@ def init(
     out: Annotated[
         Path, typer.Option("--out", "--to", metavar="STUDY.yaml", help="The study file to write.")
     ] = Path("study.yaml"),
+    crs: Annotated[
+        str | None, _option("crs", "CODE", "The system of files that name none, or `local`.")
+    ] = None,
+    units: Annotated[str | None, _option("units", "UNIT", "The unit of a site grid.")] = None,
+    x: Annotated[str | None, _option("x", "COLUMN", "The eastings or longitudes.")] = None,
+    y: Annotated[str | None, _option("y", "COLUMN", "The northings or latitudes.")] = None,
+    z: Annotated[str | None, _option("z", "COLUMN", "The heights.")] = None,
+    type_: Annotated[str | None, _option("type", "COLUMN", "The kind of each find.")] = None,
+    value: Annotated[
+        list[str] | None, _option("value", "COLUMN", "A number to map. Repeat it for several.")
+    ] = None,
+    objects: Annotated[
+        list[str] | None,
+        _option("objects", "COLUMN", "What the shots of one object share. Repeat it for several."),
+    ] = None,
+    boundary: Annotated[
+        list[str] | None, _option("boundary", "NAME", "The file or layer that is the outline.")
+    ] = None,
+    layer: Annotated[
+        list[str] | None,
+        typer.Option("--layer", "--sheet", metavar="NAME", help="Read only this layer or sheet."),
+    ] = None,
+    kind: Annotated[
+        Literal["points", "samples"] | None,
+        typer.Option(help="Whether the rows are things found, or places where you measured."),
+    ] = None,
+    cell: Annotated[
+        float | None, _option("cell", "SIDE", "The rows are squares this wide.")
+    ] = None,
+    encoding: Annotated[str | None, _option("encoding", "NAME", "Such as cp1250.")] = None,
+    decimal: Annotated[str | None, _option("decimal", "MARK", "A point or a comma.")] = None,
 ) -> None:
     """Draft a study from data files. With none, copy out the demonstration."""
+    from findspot.cli.running import printable
+    from findspot.drafting.hints import Hints
     from findspot.drafting.study import copy_demonstration, draft_study
 
-    remarks = draft_study(files, out) if files else copy_demonstration(out)
+    hints = Hints(
+        *(crs, units, x, y, z, type_),
+        value=value or [],
+        objects=objects or [],
+        boundary=boundary or [],
+        layer=layer or [],
+        kind=kind,
+        cell=cell,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    if not files and hints != Hints():
+        raise FindspotError("Name the data files that these options describe.")
+    remarks = draft_study(files, out, hints) if files else copy_demonstration(out)
+    remarks = [printable(remark) for remark in remarks]
     print(
         "\n".join([*remarks, f"Wrote {out}. Read it, then: findspot run {shlex.quote(str(out))}"])
     )

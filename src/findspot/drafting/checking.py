@@ -36,12 +36,18 @@ class _UnavailableError(Exception):
 
 def check_study(path: Path) -> tuple[list[str], str]:
     """Remarks on each input, and every problem found."""
+    study, remarks, problems = find_problems(path)
+    return remarks, describe_problems(study, problems)
+
+
+def find_problems(path: Path) -> tuple[Study, list[str], list[Problem]]:
+    """The study, remarks on each input, and the problems with the keys that they are under."""
     study, problems = examine_study(path)
     checker = _Checker(study, problems)
     for section, name in study.entries():
         with suppress(_UnavailableError):
             checker.analysis(name) if section == "analyses" else checker.entry(section, name)
-    return checker.remarks, describe_problems(study, problems)
+    return study, checker.remarks, problems
 
 
 class _Checker:

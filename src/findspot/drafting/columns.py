@@ -1,167 +1,149 @@
-"""Guessing what a table's columns hold, from their names and values."""
+"""Guessing what a data set's columns hold, from their names, their values and where they lie."""
 
 import re
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from findspot.core.columns import attributes
 from findspot.core.text import fold
-from findspot.readers.national_grid import REFERENCE
-from findspot.readers.plausibility import EASTING, LATITUDE, LONGITUDE, NORTHING, words_of
+from findspot.drafting import vocabulary as known
+from findspot.drafting.layout import Layout
+from findspot.drafting.positions import COORDINATES
+from findspot.drafting.vocabulary import by_name, says
 
-_HEIGHTS = {"z", "zcoord", "elevation", "elev", "altitude", "level_od", "höhe"}
-_AXES = (
-    (LONGITUDE, LATITUDE),
-    (
-        EASTING - {"e"} | {"rechtswert", "este", "est"},
-        NORTHING - {"n"} | {"hochwert", "norte", "nord"},
-    ),
-    ({"x", "xcoord", "xcoords", "coordx"}, {"y", "ycoord", "ycoords", "coordy"}),
-    ({"e"}, {"n"}),
-)
-_TYPES = (
-    "type",
-    "label",
-    "class",
-    "category",
-    "material",
-    "kind",
-    "species",
-    "lu",
-    "use",
-    "landuse",
-)
-_STRATA = ("period", "phase", "level", "layer", "stratum", "spit")
-_LABELS = ("id", "find", "sf", "name", "label", "number", "no", "site", "code")
-_COUNTS = (
-    "total",
-    "count",
-    "cou",
-    "debitage",
-    "sherds",
-    "flakes",
-    "finds",
-    "lithic",
-    "weight",
-    "kg",
-)
-_NOT_VALUES = {
-    "id",
-    "fid",
-    "suid",
-    "cat",
-    "no",
-    "number",
-    "row",
-    "column",
-    "line",
-    "shape",
-    "area",
-    "zone",
-    "sector",
-    "date",
-    "code",
-    "class",
-}
-_NOT_VALUES |= (
-    {word for pair in _AXES for words in pair for word in words} | _HEIGHTS | {"coords", "depth"}
-)
-_MOST_CLASSES = 20
+_MOST_CLASSES, _MOST_NAMED_CLASSES = 20, 60
+# B12, 12-B, N10E20, 937/674 and SF0012; or a date or a time.
+_REFERENCE = re.compile(r"[a-z]{0,3}[-_ /.]?\d+([-_ /.:t]?[a-z]{0,3}[-_ /.:]?\d*){0,4}")
+_TRUTHS = {"true", "false", "yes", "no", "y", "n"}
+_NOT_TYPES = known.PLACES | known.IDENTIFIERS | known.RECORDING | known.SHOTS | {*known.STRATA}
+_NOT_VALUES = _NOT_TYPES - {"find"} | COORDINATES | {"shape", "code", "class", "type", "axis"}
 
 
-def guess_position(table: pd.DataFrame) -> dict[str, Any]:
-    """The settings that place a table's rows; empty if nothing looks like coordinates."""
-    numeric = [
-        name for name in table if table[name].astype("str").str.match(r"[-+]?[\d.,]").mean() > 0.5
-    ]
-    found: dict[str, Any] = {}
-    for first, second in _AXES:
-        x, y = (
-            next((n for n in numeric if words & words_of(n)), None) for words in (first, second)
-        )
-        if x and y and x != y and not found:
-            found = {"x": x, "y": y} | ({"crs": "EPSG:4326"} if first is LONGITUDE else {})
-    numbered = {
-        m[1]: name for name in numeric if (m := re.fullmatch(r"coords\.x([123])", fold(name)))
-    }
-    if not found and {"1", "2"} <= set(numbered):
-        found = {"xyz"[int(number) - 1]: name for number, name in numbered.items()}
-    if not found:
-        share = {
-            name: table[name].astype("str").str.strip().map(_is_reference).mean() for name in table
-        }
-        best = max(share, key=share.__getitem__)
-        found = {"grid_reference": best} if share[best] > 0.5 else {}
-    for key, words in (("z", _HEIGHTS), ("depth", {"depth"})):
-        column = next((name for name in numeric if words & words_of(name)), None)
-        if found and column and "z" not in found:
-            found[key] = column
-    return found
+class Columns:
+    """The guesses for one data set. `used` are the columns that its settings have named."""
 
+    def __init__(self, frame: pd.DataFrame, used: set[str]) -> None:
+        self.layout = Layout(frame)
+        table = attributes(frame)
+        self.table = table[[name for name in table if name not in used]]
+        self.subdivisions: list[str] = []
 
-def _is_reference(text: object) -> bool:
-    return isinstance(text, str) and REFERENCE.fullmatch(text) is not None and len(text) > 5
+    @cached_property
+    def _distinct(self) -> pd.Series:
+        return self.table.nunique()
 
+    def _classes(self, most: int) -> list[str]:
+        return [
+            name
+            for name, values in self.table.items()
+            if 2 <= self._distinct[name] <= min(most, len(values) / 2)
+            and values.notna().mean() > 0.5
+        ]
 
-def _by_name(names: list[str], hints: tuple[str, ...]) -> str | None:
-    """The column with the earliest hint as a word of its name, or as its ending."""
-    for hint in hints:
-        for name in names:
-            if hint in words_of(name) or (len(hint) > 2 and fold(name).rstrip("s").endswith(hint)):
+    @cached_property
+    def type(self) -> str | None:
+        """A column of a few classes that are not places, identifiers or notes on recording."""
+        names = self._classes(_MOST_NAMED_CLASSES)
+        texts = [name for name in names if self.table[name].dtype.kind not in "iufbM"]
+        named = [name for name in by_name(names, known.TYPES) if _may_name_a_type(name)]
+        named.sort(key=lambda name: fold(name) not in known.TYPES)
+        worded = [name for name in texts if self._share(name, known.FINDS | known.FEATURES) > 0.3]
+        others = [
+            name
+            for name in texts
+            if self._distinct[name] <= min(_MOST_CLASSES, self.table[name].count() / 3)
+            and not says(name, _NOT_TYPES)
+            and not self._are_references(name)
+            and self._share(name, _TRUTHS | known.PLACES) < 0.9
+        ]
+        likely = [*(name for name in named if name in texts), *worded, *named]
+        for name in dict.fromkeys([*likely, *others]):
+            column, sure = self.table[name], name in likely and not self._are_references(name)
+            if not sure and column.count() < 3 * self._distinct[name]:
+                continue
+            if self.layout.divides_the_plan(column, sure) or (
+                not sure and self.layout.divides_the_section(column)
+            ):
+                self.subdivisions.append(name)
+            else:
                 return name
-    return None
+        return None
+
+    @property
+    def has_named_type(self) -> bool:
+        """Whether the type's name or values, and not only its form, say that it is one."""
+        name = self.type
+        return bool(name and (by_name([name], known.TYPES) or self._share(name, known.FINDS) > 0.3))
+
+    def _share(self, name: str, vocabulary: frozenset[str] | set[str]) -> float:
+        """The share of the rows whose value holds one of some words."""
+        shares = self.table[name].value_counts(normalize=True)
+        return sum(share for value, share in shares.items() if says(value, vocabulary))
+
+    def _are_references(self, name: str) -> bool:
+        shares = self.table[name].value_counts(normalize=True)
+        return sum(n for value, n in shares.items() if _REFERENCE.fullmatch(fold(value)[:30])) > 0.8
+
+    @cached_property
+    def stratum(self) -> str | None:
+        """A column of periods or levels."""
+        return next(iter(by_name(self._classes(_MOST_NAMED_CLASSES), known.STRATA)), None)
+
+    @cached_property
+    def label(self) -> str | None:
+        """A column that names each row."""
+        unique = [name for name in self.table if self._distinct[name] == len(self.table)]
+        names = (name for name in by_name(unique, known.LABELS) if self.table[name].dtype != float)
+        return next(names, None)
+
+    @cached_property
+    def measures(self) -> list[str]:
+        """The columns of counts or measurements."""
+        return [
+            name
+            for name, values in self.table.select_dtypes("number").items()
+            if self._distinct[name] > 3
+            and not says(name, _NOT_VALUES)
+            and not _is_serial(values)
+            and not self.layout.follows_position(values)
+        ]
+
+    @property
+    def assays(self) -> list[str]:
+        """The measurements of soil, with phosphorus first, as it is the usual sign of people."""
+        names = [name for name in self.measures if known.is_assay(name)]
+        return sorted(names, key=lambda name: not re.match(r"p(?![a-z])|phos", fold(name)))
+
+    @property
+    def counts(self) -> list[str]:
+        """The columns named as counts of finds."""
+        return by_name([n for n in self.measures if self.table[n].min() >= 0], known.COUNTS)
+
+    @property
+    def values(self) -> list[str]:
+        """What is most worth mapping: a few assays, or else one column."""
+        plain = [name for name in self.measures if not says(name, known.TRAITS)]
+        return self.assays[:3] or [*self.counts, *by_name(self.measures, known.WEIGHTS), *plain][:1]
+
+    @property
+    def size(self) -> str | None:
+        """A column of site sizes."""
+        numeric = self.table.select_dtypes("number")
+        sized = (name for name in numeric if re.match(r"size|population|area_m2", fold(name)))
+        usable = (n for n in sized if (numeric[n] > 0).sum() > 5 and numeric[n].min() >= 0)
+        return next(usable, None)
 
 
-def _class_columns(frame: pd.DataFrame, most: int) -> list[str]:
-    return [
-        name
-        for name, values in attributes(frame).items()
-        if 2 <= values.nunique() <= min(most, len(frame) / 2) and values.notna().mean() > 0.5
-    ]
-
-
-def guess_type(frame: pd.DataFrame) -> str | None:
-    """A column of a few classes."""
-    names = _class_columns(frame, _MOST_CLASSES)
-    texts = [name for name in names if not pd.api.types.is_numeric_dtype(frame[name])]
-    return _by_name(texts, _TYPES) or _by_name(names, _TYPES) or next(iter(texts), None)
-
-
-def guess_stratum(frame: pd.DataFrame) -> str | None:
-    """A column of periods or levels."""
-    return _by_name(_class_columns(frame, 60), _STRATA)
-
-
-def guess_label(frame: pd.DataFrame) -> str | None:
-    """A column that names each row."""
-    return _by_name(
-        [name for name, values in attributes(frame).items() if values.is_unique], _LABELS
-    )
-
-
-def guess_value(frame: pd.DataFrame, named_only: bool = False) -> str | None:
-    """A column of counts or measurements."""
-    names = [
-        name
-        for name, values in attributes(frame).select_dtypes("number").items()
-        if values.nunique() > 3 and not words_of(name) & _NOT_VALUES and not _is_serial(values)
-    ]
-    named = _by_name([name for name in names if frame[name].skew() > 0], ("total", "cou", *_COUNTS))
-    return named if named or named_only else next(iter(names), None)
+def _may_name_a_type(name: str) -> bool:
+    """`site_type` and `find_code` may, but `area_code` and `square_label` name places."""
+    if says(name, {"code", "codigo", "label"}):
+        return not says(name, _NOT_TYPES - {"find", "object"})
+    return not says(name, known.RECORDING)
 
 
 def _is_serial(values: pd.Series) -> bool:
-    return bool(
-        values.is_unique and values.is_monotonic_increasing and np.median(np.diff(values)) == 1
-    )
-
-
-def guess_size(frame: pd.DataFrame) -> str | None:
-    """A column of site sizes."""
-    numeric = attributes(frame).select_dtypes("number")
-    sized = (name for name in numeric if re.match(r"size|population|area_m2", fold(name)))
-    return next(
-        (name for name in sized if numeric[name].min() >= 0 and (numeric[name] > 0).sum() > 5), None
-    )
+    ordered = np.sort(values.dropna().to_numpy(float))
+    steps = np.diff(ordered)
+    return bool(steps.min() > 0 and np.mean(steps == 1) > 0.8)

@@ -1,6 +1,5 @@
 """Writing a first study file."""
 
-import json
 import os
 import re
 import shutil
@@ -8,16 +7,21 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-import shapely
+import pyproj
 
-from findspot.core.columns import attributes
-from findspot.core.errors import FindspotError, listing
+from findspot.core.errors import FindspotError, suggestion
 from findspot.core.files import bundled, write_text
-from findspot.core.projection import parse_crs
-from findspot.core.text import free_name
-from findspot.drafting.analyses import suggest
+from findspot.core.notes import collecting
+from findspot.core.text import fold, free_name
+from findspot.drafting.analyses import sketch_of, suggest
+from findspot.drafting.areas import Areas, common_system, into_system
+from findspot.drafting.draft import Entry, as_yaml, write_checked
+from findspot.drafting.hints import Hints
 from findspot.drafting.inputs import Input, examine
-from findspot.readers.plausibility import belongs
+from findspot.drafting.kinds import recognise, together
+from findspot.drafting.links import link
+from findspot.drafting.outlines import find_outlines
+from findspot.study.base import Section
 from findspot.study.schema import schema_text
 
 SCHEMA = "findspot.schema.json"
@@ -33,137 +37,117 @@ def copy_demonstration(target: Path) -> list[str]:
     for original, copy in copies.items():
         shutil.copyfile(original, copy)
     text = (source / "config" / "config.yaml").read_text(encoding="utf-8")
-    _write(target, text.partition("\n")[2].replace("../data/", "data/"))
+    body = text.partition("\n")[2].replace("../data/", "data/")
+    write_text(target, f"{_schema_line(target)}\n{body}")
     return ["Copied the simulated demonstration, with its inputs in data/."]
 
 
-def draft_study(files: list[Path], target: Path) -> list[str]:
-    """Write a study of some files, and return remarks on what was guessed."""
+def draft_study(files: list[Path], target: Path, hints: Hints | None = None) -> list[str]:
+    """Write a study of some files that passes `check`, and return remarks on what was guessed."""
     _refuse_to_overwrite(target)
-    chosen = [
-        path for path in dict.fromkeys(files) if path.suffix.lower() not in _SIDECARS
-    ] or files
-    inputs, remarks = _examined(chosen)
-    crs = _common_system(inputs)
-    for one in inputs:
-        # The name is limited so that an analysis's ending still fits.
-        plain = re.sub(
-            r"(?i)^(?=gpkg|sqlite_|rtree_|findspot(_|$))", "my_", re.sub(r"\W+", "_", one.name)
-        )
-        one.name = free_name(
-            plain[:40].strip("_") or "data", (o.name for o in inputs if o is not one)
-        )
-    outlines = {one.name: _entry(one, target) for one in inputs if one.kind == "outline"}
-    data = [one for one in inputs if one.kind not in ("outline", "table")]
-    for table in (one for one in inputs if one.kind == "table"):
-        remarks.append(_join(table, data, target))
-    analyses = []
+    hints = hints or Hints()
+    with collecting():
+        inputs = _examined(files, hints)
+        crs = common_system(_placed(inputs), hints)
+        into_system(_placed(inputs), crs)
+        inputs += together(inputs)
+        _name(inputs)
+        made = _analyses(inputs, hints)
+    own = [_entry(one, target) for one in inputs if one.kind != "table"]
+    head = [_schema_line(target), *_head(crs, hints)]
+    remarks = [*map(_described, inputs), *write_checked(target, head, [*own, *made])]
+    if not any(entry.is_used for entry in own):
+        remarks.append("Nothing could be used, so the draft holds only the reasons.")
+    return remarks
+
+
+def _placed(inputs: list[Input]) -> list[Input]:
+    return [one for one in inputs if one.kind not in ("table", "unused")]
+
+
+def _examined(files: list[Path], hints: Hints) -> list[Input]:
+    paths = dict.fromkeys([*files, *(Path(one) for one in hints.boundary if Path(one).is_file())])
+    chosen = [path for path in paths if path.suffix.lower() not in _SIDECARS] or files
+    inputs = [one for path in chosen for one in examine(path, hints)]
+    _check_hints(inputs, hints)
+    find_outlines(_placed(inputs), hints)
+    data = [one for one in _placed(inputs) if one.kind != "outline"]
     for one in data:
-        for ending, question, settings in suggest(one, _boundary_for(one, inputs, outlines)):
-            analyses += [f"  # {question}", _line(f"{one.name}_{ending}", settings)]
-    lines = [
-        "# Drafted by `findspot init`. Check each guess below before you cite a result.",
-        "format: 1",
-        f"crs: {crs}" + "  # a site grid; or an EPSG code, such as EPSG:27700" * (crs == "local"),
-        *(["units: m  # the unit of the site grid"] if crs == "local" else []),
-        "seed: 1",
-        *("", "data:", *(_entry(one, target) for one in data)),
-        *("", "boundaries:", *outlines.values()),
-        *("", "analyses:", *analyses),
-    ]
-    _write(target, "\n".join(lines) + "\n")
-    described = [
-        f"{one.path.name}: {one.kind}, as '{one.name}'. {' '.join(one.remarks)}".strip()
-        for one in inputs
-        if one.kind != "table"
-    ]
-    return described + remarks
+        recognise(one, hints)
+    for table in (one for one in inputs if one.kind == "table"):
+        link(table, data, hints)
+    return inputs
 
 
-def _examined(files: list[Path]) -> tuple[list[Input], list[str]]:
-    inputs, errors = [], []
-    for path in files:
-        try:
-            inputs += examine(path)
-        except FindspotError as error:
-            if not path.is_file():
-                raise
-            errors.append(str(error))
-    if all(one.kind == "table" for one in inputs):
-        errors += [
-            f"{one.path.name}: No columns look like coordinates. Call two of them x and y. "
-            f"There are: {listing(one.frame.columns, 20)}."
-            for one in inputs
-        ]
-        raise FindspotError("\n".join(errors))
-    return inputs, [f"Not used: {error}" for error in errors]
-
-
-def _common_system(inputs: list[Input]) -> str:
-    """The first system that a file declares, if the files that declare none fit into it."""
-    placed = [one for one in inputs if one.kind != "table"]
-    crs = next((one.frame.crs for one in placed if parse_crs(one.frame.crs)), None)
-    if crs is None:
-        return "local"
-    for one in placed:
-        middle = one.frame.total_bounds.reshape(2, 2).mean(axis=0)
-        if one.frame.crs is None and (one.options.get("crs") or not belongs(crs, middle)):
+def _check_hints(inputs: list[Input], hints: Hints) -> None:
+    """An option that names nothing is a slip, and a guess must not stand in for it."""
+    headings = [name for one in inputs for name in one.headings]
+    parts = [one.options.get("layer") or one.options.get("sheet") or one.name for one in inputs]
+    wanted = [(key, name, "column", headings) for key, name in hints.columns()]
+    wanted += [("layer", name, "layer or sheet", parts) for name in hints.layer]
+    absent = (name for name in hints.boundary if not Path(name).is_file())
+    wanted += [("boundary", name, "file or layer", parts) for name in absent]
+    for key, name, noun, choices in wanted:
+        if choices and fold(name) not in map(fold, choices):
             raise FindspotError(
-                f"{one.path.name} is on a site grid, and other files are in {crs.name}. "
-                "Draft a study for each."
+                f"--{key}: There is no {noun} '{name}'. {suggestion(name, choices)}"
             )
-        one.frame = one.frame.to_crs(crs) if one.frame.crs else one.frame.set_crs(crs)
-    return f"EPSG:{crs.to_epsg()}" if crs.to_epsg() else json.dumps(crs.to_wkt())
 
 
-def _boundary_for(one: Input, inputs: list[Input], outlines: dict[str, str]) -> str | None:
-    """The outline or set of cells that holds most of the rows; for points, a hull failing that."""
-    centres = shapely.centroid(one.frame.geometry.to_numpy()[:: 1 + len(one.frame) // 5000])
-    areas = {
-        other.name: shapely.union_all(other.frame.geometry.to_numpy())
-        for other in inputs
-        if other.kind in ("outline", "cells")
-    }
-    shares = {name: shapely.intersects(area, centres).mean() for name, area in areas.items()}
-    last_word = re.split(r"[\W_]+", one.name.casefold())[-1][-1:]
-    best = max(
-        shares,
-        key=lambda name: (
-            round(shares[name], 1),
-            name[-1].casefold() == last_word,
-            -areas[name].area,
-        ),
-        default=None,
-    )
-    if best in outlines and shares[best] > 0.5:
-        return best
-    if best and shares[best] > 0.5:
-        name, settings, remark = f"{best}_dug", {"from": best}, "The squares that were dug."
-    elif one.kind == "points" and shapely.multipoints(centres).convex_hull.area:
-        name, settings = f"{one.name}_hull", {"from": one.name, "hull": "convex"}
-        remark = "A stand-in. Replace it with the outline of the area that was really searched."
-    else:
-        return None
-    outlines[name] = f"  # {remark}\n{_line(name, settings)}"
-    return name
+def _name(inputs: list[Input]) -> None:
+    taken: list[str] = []
+    for one in inputs:
+        plain = re.sub(r"\W+", "_", one.name).strip("_")
+        plain = re.sub(r"(?i)^(?=gpkg|layer_styles|(sqlite|rtree|findspot)(_|$))", "my_", plain)
+        # The name is limited so that an analysis's ending still fits.
+        one.name = free_name(plain[:40].strip("_") or "data", taken)
+        taken += [one.name, f"{one.name}_hull", f"{one.name}_dug"]
 
 
-def _join(table: Input, data: list[Input], target: Path) -> str:
-    """Join a table with no coordinates to the data set that shares most of its keys."""
-    matches = [
-        (values.isin(keys).sum() / len(keys), one, name, key)
-        for key, keys in table.frame.items()
-        if keys.is_unique and keys.dtype.kind != "f" and not key.startswith("column_")
-        for one in data
-        for name, values in attributes(one.frame).items()
-        if "join" not in one.options and values.nunique() > 0.9 * len(values)
+def _analyses(inputs: list[Input], hints: Hints) -> list[Entry]:
+    """The analyses, after the boundaries that were made for them."""
+    areas, analyses = Areas(inputs), []
+    gathered = {part.name for one in inputs for part in one.parts}
+    for one in _placed(inputs):
+        if one.kind not in ("outline", "lines") and one.name not in gathered:
+            sketch = sketch_of(one, areas.around(one, bool(hints.boundary)), hints)
+            analyses += [
+                Entry("analyses", f"{one.name}_{ending}", settings, [question])
+                for ending, question, settings in suggest(sketch)
+            ]
+    return [*areas.made.values(), *analyses]
+
+
+def _head(crs: pyproj.CRS | None, hints: Hints) -> list[str]:
+    system = [
+        "crs: local  # a site grid; or an EPSG code, such as EPSG:27700",
+        f"units: {as_yaml(hints.units or 'm')}  # the unit of the site grid",
     ]
-    share, one, name, key = max(matches, key=lambda match: match[0], default=(0, table, "", ""))
-    if share < 0.8:
-        return f"Not used: {table.path.name} has no coordinates, and no key that other rows share."
-    file = {"file": _relative(table.path, target), **table.options}
-    one.options["join"] = file | {"key": name, "table_key": key}
-    return f"{table.path.name}: joined to '{one.name}' where {key} is {name}."
+    if crs is not None:
+        system = [f"crs: {as_yaml(f'EPSG:{crs.to_epsg()}' if crs.to_epsg() else crs.to_wkt())}"]
+    opening = "# Drafted by `findspot init`. Check each guess below before you cite a result."
+    return [opening, "format: 1", *system, "seed: 1"]
+
+
+def _entry(one: Input, target: Path) -> Entry:
+    def located(settings: dict[str, Any]) -> dict[str, Any]:
+        return settings | {"file": _relative(Path(settings["file"]), target)}
+
+    if one.parts:
+        return Entry("data", one.name, {"from": [part.name for part in one.parts]}, one.remarks)
+    settings = located({"file": one.path, **one.options})
+    if "join" in settings:
+        settings["join"] = located(settings["join"])
+    if one.tallies:
+        settings["count"] = {name: located(tally) for name, tally in one.tallies.items()}
+    section: Section = "boundaries" if one.kind == "outline" else "data"
+    return Entry(section, one.name, settings, list(one.remarks), one.kind != "unused")
+
+
+def _described(one: Input) -> str:
+    part = one.options.get("layer") or one.options.get("sheet")
+    what = [] if one.kind in ("table", "unused") else [f"{one.kind}, as '{one.name}'."]
+    return " ".join([f"{one.path.name}{f', {part}' if part else ''}:", *what, *one.remarks])
 
 
 def _relative(path: Path, target: Path) -> str:
@@ -171,27 +155,6 @@ def _relative(path: Path, target: Path) -> str:
         return Path(os.path.relpath(path.resolve(), target.resolve().parent)).as_posix()
     except ValueError:
         return path.resolve().as_posix()
-
-
-def _entry(one: Input, target: Path) -> str:
-    remarks = [f"  # {' '.join(remark.split())}" for remark in one.remarks]
-    return "\n".join(
-        [*remarks, _line(one.name, {"file": _relative(one.path, target)} | one.options)]
-    )
-
-
-def _line(name: str, settings: dict[str, Any]) -> str:
-    return f"  {_yaml(name)}: {_yaml(settings)}"
-
-
-def _yaml(value: Any) -> str:
-    """Quote whatever is not a plain word, so that a column's name can only be text."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_yaml(item)}" for key, item in value.items()) + "}"
-    if not isinstance(value, str):
-        return f"{value:.10g}"
-    plain = re.fullmatch(r"(?i)(?!null$)[\w./][\w./-]*(:\d+)?", value)
-    return value if plain else json.dumps(value, ensure_ascii=not value.isprintable())
 
 
 def _refuse_to_overwrite(*paths: Path) -> None:
@@ -202,12 +165,12 @@ def _refuse_to_overwrite(*paths: Path) -> None:
             )
 
 
-def _write(target: Path, text: str) -> None:
-    """Another version's schema, or one that was edited, is left as it is."""
+def _schema_line(target: Path) -> str:
+    """Write the schema beside a study. Another version's, or an edited one, is left as it is."""
     schema = schema_text()
     names = (SCHEMA.replace(".", f"-{number}.", 1) for number in count(2))
     for path in map(target.with_name, chain([SCHEMA], names)):
         if not os.path.lexists(path) or (path.is_file() and path.read_bytes() == schema.encode()):
             break
     write_text(path, schema)
-    write_text(target, f"# yaml-language-server: $schema={path.name}\n{text}")
+    return f"# yaml-language-server: $schema={path.name}"

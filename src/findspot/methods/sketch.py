@@ -9,13 +9,13 @@ import shapely
 
 # The ending of the analysis's name, the question that it asks, and its settings.
 Suggestion = tuple[str, str, dict[str, Any]]
-_FEWEST_POINTS, _FEWEST_SAMPLES = 10, 30
+_FEWEST_POINTS, FEWEST_SAMPLES = 10, 20
 _MANY = 5000
 
 
 @dataclass(frozen=True)
 class Sketch:
-    """`kind` is points, cells, samples or polygons. The last four are columns, where found."""
+    """`kind` is points, cells, samples or polygons. From `type` on are columns, if found."""
 
     name: str
     kind: str
@@ -25,18 +25,23 @@ class Sketch:
     value: str | None
     size: str | None
     stratum: str | None
+    other_values: tuple[str, ...] = ()
 
     def keys(self, *names: str) -> dict[str, Any]:
         """Those of some settings that are known: a field, `data`, `transform` or `simulations`."""
-        values = self.frame[self.value] if self.value else None
-        is_skewed = values is not None and values.min() >= 0 and values.skew() > 1
         known = {
             **vars(self),
             "data": self.name,
-            "transform": "log" if is_skewed else None,
+            "transform": "log" if self.value and self.is_skewed(self.value) else None,
             "simulations": 99 if len(self.frame) > _MANY else 999,
         }
         return {name: known[name] for name in names if known[name]}
+
+    def is_skewed(self, column: str) -> bool:
+        """Whether a column of numbers has a long upper tail, which logarithms would draw in."""
+        values = self.frame[column]
+        is_numeric = values.dtype.kind in "iuf" and values.count() > 2
+        return bool(is_numeric and values.min() >= 0 and values.skew() > 1)
 
     @property
     def is_pattern(self) -> bool:
@@ -54,4 +59,4 @@ class Sketch:
     @property
     def is_sampled(self) -> bool:
         """Whether there are enough values to map."""
-        return self.kind != "points" and bool(self.value) and len(self.frame) >= _FEWEST_SAMPLES
+        return self.kind != "points" and bool(self.value) and len(self.frame) >= FEWEST_SAMPLES

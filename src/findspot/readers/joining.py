@@ -1,5 +1,6 @@
-"""Adding the columns of a table by key, and combining data sets."""
+"""Adding the columns of a table by key."""
 
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from findspot.core.notes import warn
 from findspot.core.text import fold, free_name, label_of
 from findspot.readers.limits import check_size, naming
 from findspot.readers.tables import read_table
+from findspot.study.base import as_list
 from findspot.study.messages import validated
 from findspot.study.shaping import Join
 
@@ -22,13 +24,14 @@ def join_table(frame: gpd.GeoDataFrame, file: str | Path, **options: Any) -> gpd
     Every row is kept. Rows with no match, on either side, are reported.
     """
     path, settings = Path(file), validated(Join, options | {"file": str(file)})
-    own = frame[find_column(frame, settings.key)]
+    own, wanted = key_columns(frame, settings.key), as_list(settings.table_key or settings.key)
     with naming(path):
         check_size(path)
-        wanted = settings.table_key or settings.key
-        table = read_table(path, settings, [wanted], as_text=wanted)[0]
-        ours, theirs = comparable_keys(own, table.pop(find_column(table, wanted)))
-        _check_keys(ours, theirs, wanted)
+        table = read_table(path, settings, wanted, as_text=wanted[0])[0]
+        other = key_columns(table, wanted)
+        ours, theirs = comparable_keys(own, other)
+        _check_keys(ours, theirs, " and ".join(wanted))
+    table = table.drop(columns=other.columns)
     unmatched, unused = ~ours.isin(theirs.dropna()), ~theirs.isin(ours.dropna())
     if unmatched.any():
         rows = naming_rows(frame.index[unmatched])
@@ -46,10 +49,23 @@ def join_table(frame: gpd.GeoDataFrame, file: str | Path, **options: Any) -> gpd
     return frame
 
 
-def comparable_keys(own: pd.Series, other: pd.Series) -> tuple[pd.Series, pd.Series]:
+def key_columns(frame: pd.DataFrame, names: str | list[str]) -> pd.DataFrame:
+    """The columns that together identify a row."""
+    return pd.DataFrame(frame[[find_column(frame, name) for name in as_list(names)]])
+
+
+def comparable_keys(own: pd.DataFrame, other: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     """Keys ignore case and spaces. Against a column of numbers, 007 is 7."""
-    numeric = pd.api.types.is_numeric_dtype(own)
-    return _keys(own, numeric), _keys(other, numeric)
+    if own.shape[1] != other.shape[1]:
+        raise FindspotError("`key` and `table_key` must list the same number of columns.")
+    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in own.dtypes]
+
+    def combined(table: pd.DataFrame) -> pd.Series:
+        parts = [_keys(table.iloc[:, place], one) for place, one in enumerate(numeric)]
+        # Folded text has no double space, so two different keys cannot join to the same one.
+        return reduce(lambda left, right: left + "  " + right, parts)
+
+    return combined(own), combined(other)
 
 
 def _keys(column: pd.Series, numeric: bool) -> pd.Series:

@@ -148,10 +148,16 @@ def _report_differences(shots: pd.DataFrame, name: str, group: np.ndarray) -> No
     distinct, sizes = column.groupby(group).nunique().to_numpy(), np.bincount(group)
     if not (differs := distinct > 1).any():
         return
-    if column.dtype.kind in "iu" and differs.sum() > 1 and (distinct == sizes).all():
-        spans = column.groupby(group).max() - column.groupby(group).min()
-        if (spans + 1 == sizes).all():
+    if column.dtype.kind in "iu" and differs.sum() > 1:
+        spans = (column.groupby(group).max() - column.groupby(group).min()).to_numpy(float)
+        counts_up = (distinct == sizes) & (spans + 1 == sizes)
+        if counts_up[sizes > 1].mean() > 0.9:
             inform(f"{name} numbers the shots of each object. The first shot's is kept.")
+            if (odd := ~counts_up & (sizes > 1)).any():
+                warn(
+                    f"{name} repeats or skips a number in {counted(int(odd.sum()), 'object')} "
+                    f"({naming_rows(shots.index[odd[group]])}). Check for lost or doubled shots."
+                )
             return
     warn(
         f"The shots of {counted(int(differs.sum()), 'object')} disagree on {name} "

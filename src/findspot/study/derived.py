@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from findspot.core.text import fold
 from findspot.study.base import Condition, Count, Label, Labels, OneOrMore, Pair, Positive, Settings
+from findspot.study.shaping import Key
 from findspot.study.tables import TableOptions
 
 
@@ -51,9 +52,9 @@ class Tally(TableOptions):
     """The data set of points."""
     file: str | None = None
     """Instead of `data`: a table of one row a find, relative to the study file."""
-    key: str | None = None
-    """With `file`: the column that names each polygon."""
-    table_key: str | None = None
+    key: Key | None = None
+    """With `file`: the column that names each polygon, or a list of columns that together do."""
+    table_key: Key | None = None
     """The table's matching column, if its name differs."""
     where: dict[str, Condition] = Field(default_factory=dict)
     """With `file`: count only the rows that meet these conditions."""

@@ -8,6 +8,7 @@ from findspot.study.base import OneOrMore, Positive, Settings
 from findspot.study.tables import TableOptions
 
 Anchor = Literal["sw", "se", "nw", "ne", "centre"]
+Key = str | Annotated[list[str], Field(min_length=1)]
 
 
 class Join(TableOptions):
@@ -15,9 +16,9 @@ class Join(TableOptions):
 
     file: str
     """The table, relative to the study file."""
-    key: str
-    """The column that identifies each row of the data."""
-    table_key: str | None = None
+    key: Key
+    """The column that identifies each row of the data, or a list of columns that together do."""
+    table_key: Key | None = None
     """The table's matching column, if its name differs."""
 
 

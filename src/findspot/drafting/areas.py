@@ -1,0 +1,77 @@
+"""Putting a draft's inputs in one system, and giving each its boundary."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from findspot.core.projection import parse_crs
+from findspot.drafting.draft import Entry
+from findspot.drafting.hints import Hints
+from findspot.drafting.inputs import Input
+from findspot.readers.plausibility import belongs
+
+_HULLS = {
+    "points": "A stand-in. Replace it with the outline of the area that was really searched.",
+    "samples": "The area to map: the hull of the samples.",
+}
+
+
+def common_system(inputs: list[Input], hints: Hints) -> pyproj.CRS | None:
+    """The user's system, or the first that a file declares. A site grid cannot join it."""
+    stated = parse_crs(hints.crs)
+    systems = [stated, *(parse_crs(one.frame.crs) for one in inputs)]
+    crs = next((one for one in systems if one is not None and not one.is_geographic), None)
+    for one in (one for one in inputs if one.frame.crs is None):
+        middle = np.nanmedian(one.frame.bounds.to_numpy()[:, :2], axis=0)
+        if crs is None:
+            if not hints.crs and np.abs(middle).min() > 50_000:
+                one.remarks.append("These look like map coordinates. Name their system with --crs.")
+        elif one.options.get("crs") or not belongs(crs, middle):
+            one.give_up(f"it is on a site grid, and the study is in {crs.name}. Draft it apart.")
+    return crs
+
+
+def into_system(inputs: list[Input], crs: pyproj.CRS | None) -> None:
+    """Bring the frames into the study's system, so that they can be compared."""
+    for one in inputs if crs is not None else []:
+        one.frame = one.frame.to_crs(crs) if one.frame.crs else one.frame.set_crs(crs)
+
+
+class Areas:
+    """The outlines and sets of cells that could bound a data set, and boundaries made to order."""
+
+    def __init__(self, inputs: list[Input]) -> None:
+        chosen = [one for one in inputs if one.kind in ("outline", "cells")]
+        self._cells = {one.name for one in chosen if one.kind == "cells"}
+        self._shapes = {one.name: shapely.union_all(one.frame.geometry.array) for one in chosen}
+        self.made: dict[str, Entry] = {}
+
+    def around(self, one: Input, is_stated: bool) -> str | None:
+        """The area that holds most of the rows; for points, a hull failing that."""
+        centres = shapely.centroid(one.frame.geometry.to_numpy()[:: 1 + len(one.frame) // 5000])
+        shares = {n: shapely.intersects(area, centres).mean() for n, area in self._shapes.items()}
+        last_letter = re.split(r"[\W_]+", one.name.casefold())[-1][-1:]
+
+        def merit(name: str) -> tuple[Any, ...]:
+            is_named = is_stated and name not in self._cells and shares[name] > 0
+            is_twin = name[-1].casefold() == last_letter
+            return is_named, min(round(shares[name], 1), 0.9), is_twin, -self._shapes[name].area
+
+        best = max(shares, key=merit, default=None)
+        if best and (shares[best] > 0.5 or merit(best)[0]):
+            if best not in self._cells:
+                return best
+            return self._make(f"{best}_dug", {"from": best}, "The squares that were dug.")
+        if is_stated:
+            one.remarks.append("None of it lies in the --boundary. Check the coordinates.")
+        if one.kind in _HULLS and shapely.multipoints(centres).convex_hull.area:
+            settings = {"from": one.name, "hull": "convex"}
+            return self._make(f"{one.name}_hull", settings, _HULLS[one.kind])
+        return None
+
+    def _make(self, name: str, settings: dict[str, Any], remark: str) -> str:
+        self.made[name] = Entry("boundaries", name, settings, [remark])
+        return name
