@@ -134,7 +134,11 @@ def test_a_study_accounts_for_shots_and_follows_its_catalogue(tmp_path):
 
 def test_a_key_may_be_several_columns(tmp_path):
     (tmp_path / "context.csv").write_text("Unit,No,level\nB1,002,3\nb1,1,2\nA1,1,1\n")
-    join = {"file": str(tmp_path / "context.csv"), "key": ["UNIT", "ID"], "table_key": ["Unit", "No"]}
+    join = {
+        "file": str(tmp_path / "context.csv"),
+        "key": ["UNIT", "ID"],
+        "table_key": ["Unit", "No"],
+    }
     assert read_shots(tmp_path, join=join)[0]["level"].tolist() == [1, 2, 3]
     dug = squares([[0, 0]], east=[1, 11], north=[11, 1])
     finds = pd.DataFrame({"east": [11, 11, 1], "north": [1, 1, 11]})

@@ -12,6 +12,8 @@ from findspot.study.loading import load_study
 
 from helpers import findspot, layers
 
+GRID = np.array([412000, 142000])
+
 
 class Drafted:
     """Save some tables or layers, draft a study of them, and insist that it passes `check`."""
@@ -31,7 +33,9 @@ class Drafted:
         self.checked, problems = check_study(target)
         assert not problems
         self.study, self.text = load_study(target), target.read_text("utf-8")
-        self.methods = {self.study.method_of(name): one for name, one in self.study.analyses.items()}
+        self.methods = {
+            self.study.method_of(name): one for name, one in self.study.analyses.items()
+        }
 
 
 def finds(count=200, seed=0, **columns):
@@ -54,7 +58,9 @@ def square(table, _):
 
 
 def wedge(table, _):
-    return np.array(["Aval", "Bois", "Cros"])[(np.arctan2(table.y - 102, table.x - 102) // 2.1 % 3).astype(int)]
+    return np.array(["Aval", "Bois", "Cros"])[
+        (np.arctan2(table.y - 102, table.x - 102) // 2.1 % 3).astype(int)
+    ]
 
 
 def ring(table, _):
@@ -116,7 +122,12 @@ def staggered():
 
 @pytest.mark.parametrize(
     "table",
-    [finds(30, P=measured), finds(30, v=measured), finds(30, CaO=measured, colour=mixed("a", "b")), staggered()],
+    [
+        finds(30, P=measured),
+        finds(30, v=measured),
+        finds(30, CaO=measured, colour=mixed("a", "b")),
+        staggered(),
+    ],
 )
 def test_samples_are_mapped_and_their_places_are_not_tested(tmp_path, table):
     draft = Drafted(tmp_path, f=table)
@@ -142,7 +153,7 @@ def test_a_catalogue_is_counted_in_its_squares(tmp_path):
 
 
 def drawn(count, seed):
-    centres = np.random.default_rng(seed).uniform(0, 10, (count, 2)) + (412000, 142000)
+    centres = np.random.default_rng(seed).uniform(0, 10, (count, 2)) + GRID
     return gpd.GeoDataFrame(geometry=shapely.buffer(shapely.points(centres), 0.1), crs=27700)
 
 
@@ -159,7 +170,7 @@ def test_layers_of_finds_are_not_boundaries(tmp_path):
 
 @pytest.mark.parametrize("span", [0.05, 2])
 def test_degrees_are_guessed_aloud(tmp_path, span):
-    places = np.random.default_rng(0).uniform(0, span, (12, 2)) + (20, 44)
+    places = np.random.default_rng(0).uniform(0, span, (12, 2)) + np.array([20, 44])
     table = pd.DataFrame(places.round(6), columns=["X", "Y"])
     draft = Drafted(tmp_path, f=table)
     assert draft.study.header.crs == "EPSG:32634"
@@ -169,7 +180,7 @@ def test_degrees_are_guessed_aloud(tmp_path, span):
 
 
 def test_single_precision_millimetres_are_not_degrees(tmp_path):
-    table = (finds() - (80, 56)).round(3).astype("float32").astype(float)
+    table = (finds() - np.array([80, 56])).round(3).astype("float32").astype(float)
     assert Drafted(tmp_path, f=table).study.header.crs == "local"
 
 
@@ -215,8 +226,8 @@ def test_an_option_that_names_nothing_is_refused(tmp_path):
 @pytest.mark.slow
 def test_a_draft_made_with_options_runs(tmp_path):
     table = finds(20, P=measured, Ca=measured).rename(columns={"x": "a", "y": "b"})
-    (table + (412000, 142000, 0, 0)).to_csv(tmp_path / "f.csv", index=False)
-    corners = np.array([(99, 99), (105, 99), (105, 105), (99, 105)]) + (412000, 142000)
+    (table + np.array([*GRID, 0, 0])).to_csv(tmp_path / "f.csv", index=False)
+    corners = np.array([(99, 99), (105, 99), (105, 105), (99, 105)]) + GRID
     pd.DataFrame(corners, columns=["a", "b"]).to_csv(tmp_path / "g.csv", index=False)
     options = "--x a --y b --crs 27700 --value P --value Ca --boundary g.csv --kind samples"
     findspot("init", "f.csv", *options.split(), cwd=tmp_path)

@@ -33,7 +33,10 @@ def count_rows(
     """
     path = Path("The catalogue" if isinstance(catalogue, pd.DataFrame) else catalogue)
     settings = validated(Tally, options | {"file": str(path)})
-    own, names = key_columns(squares, settings.key or []), as_list(settings.table_key or settings.key)
+    own, names = (
+        key_columns(squares, settings.key or []),
+        as_list(settings.table_key or settings.key),
+    )
     wanted = " and ".join(names)
     with naming(path):
         table = _rows(catalogue, settings, names)

@@ -29,9 +29,16 @@ def common_system(inputs: list[Input], hints: Hints) -> pyproj.CRS | None:
         if crs is None:
             if not hints.crs and np.abs(middle).min() > 50_000:
                 one.remarks.append("These look like map coordinates. Name their system with --crs.")
-        elif one.options.get("crs") or not belongs(crs, middle):
+        elif one.options.get("crs") or not belongs(crs, middle) or _is_far(middle, inputs, crs):
             one.give_up(f"it is on a site grid, and the study is in {crs.name}. Draft it apart.")
     return crs
+
+
+def _is_far(place: np.ndarray, inputs: list[Input], crs: pyproj.CRS) -> bool:
+    """A site grid's small numbers are a place on the map too, but far from everything else."""
+    boxes = [one.frame.to_crs(crs).total_bounds for one in inputs if one.frame.crs]
+    gaps = [shapely.box(*box).distance(shapely.Point(place)) for box in boxes]
+    return bool(gaps) and min(gaps) > np.hypot(*place)
 
 
 def into_system(inputs: list[Input], crs: pyproj.CRS | None) -> None:

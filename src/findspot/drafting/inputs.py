@@ -11,11 +11,12 @@ import shapely
 from findspot.core.errors import FindspotError, listing
 from findspot.core.projection import parse_crs
 from findspot.core.text import fold
+from findspot.core.units import metres_in
 from findspot.drafting.columns import Columns
 from findspot.drafting.hints import Hints, spelt
 from findspot.drafting.layout import places_of
 from findspot.drafting.positions import are_degrees, guess_positions, stated_units
-from findspot.drafting.vocabulary import says
+from findspot.drafting.vocabulary import FEATURES, FINDS, OUTLINE, says
 from findspot.instruments.log import replay
 from findspot.readers.files import read_data
 from findspot.readers.formats import format_of
@@ -122,7 +123,9 @@ def _parts(path: Path, kind: str, hints: Hints) -> Iterator[tuple[str, dict[str,
             if not is_chosen or fold(name) in wanted:
                 yield path.stem if name == "points" else name, {key: name}
     else:
-        yield path.stem, {}
+        # A layer's name may say what the file's does not: `Trench`, in plan.dxf.
+        telling = [name for name in names if says(name, FINDS | FEATURES) or OUTLINE.search(name)]
+        yield telling[0] if telling and kind == "layer" else path.stem, {}
 
 
 def _open(one: Input, hints: Hints) -> None:
@@ -228,5 +231,15 @@ def _open_layer(one: Input, hints: Hints) -> None:
         if not is_drawing:
             one.remarks.append("A guess: it is read as WGS 84 degrees. If not, give --crs.")
     one.read()
+    if crs is None and not (hints.units or hints.crs):
+        _trust_drawn_unit(one, frame.attrs.get("drawn_in"), bounds)
     if heights := spelt(one.frame, hints.z):
         one.attempt(z=heights[0])
+
+
+def _trust_drawn_unit(one: Input, unit: str | None, bounds: np.ndarray) -> None:
+    """Templates say millimetres whatever is drawn, so the plan's size must bear them out."""
+    span = np.ptp(bounds, axis=0).max()
+    is_site = unit in ("mm", "cm") and span * metres_in(unit) > 2 and np.abs(bounds).max() < 10 * span
+    if is_site and one.attempt(units=unit):
+        one.remarks.append(f"A guess: the drawing is in {unit}, as it says. Check `units`.")
