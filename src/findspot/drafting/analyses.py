@@ -10,6 +10,7 @@ from findspot.drafting.hints import Hints, spelt
 from findspot.drafting.inputs import Input
 from findspot.drafting.layout import places_of
 from findspot.methods.sketch import FEWEST_SAMPLES, Sketch, Suggestion
+from findspot.readers.formats import INSTRUMENTS
 from findspot.study.registry import methods
 
 
@@ -19,9 +20,11 @@ def sketch_of(one: Input, boundary: str | None, hints: Hints) -> Sketch:
     kind = next(iter(spelt(one.frame, hints.type)), None)
     if kind is None and one.parts:
         kind = one.frame.columns[0]
-    if kind is None and (kind := columns.type):
+    # An instrument's other columns are about the measurement.
+    is_credible = one.format not in INSTRUMENTS or columns.has_named_type
+    if kind is None and is_credible and (kind := columns.type):
         one.remarks.append(f"{kind} is taken as the type. Name another with --type.")
-    if columns.subdivisions:
+    if columns.subdivisions and is_credible:
         one.remarks.append(
             f"Not taken as the type: {listing(columns.subdivisions)}. Each value has a part of the "
             "site to itself, so they would be sure to keep apart."

@@ -240,6 +240,8 @@ def _open_layer(one: Input, hints: Hints) -> None:
 def _trust_drawn_unit(one: Input, unit: str | None, bounds: np.ndarray) -> None:
     """Templates say millimetres whatever is drawn, so the plan's size must bear them out."""
     span = np.ptp(bounds, axis=0).max()
-    is_site = unit in ("mm", "cm") and span * metres_in(unit) > 2 and np.abs(bounds).max() < 10 * span
+    is_site = (
+        unit in ("mm", "cm") and span * metres_in(unit) > 2 and np.abs(bounds).max() < 10 * span
+    )
     if is_site and one.attempt(units=unit):
         one.remarks.append(f"A guess: the drawing is in {unit}, as it says. Check `units`.")

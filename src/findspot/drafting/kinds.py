@@ -13,6 +13,7 @@ from findspot.drafting.inputs import Input
 from findspot.drafting.layout import are_apart, places_of, square_side
 from findspot.drafting.shots import guess_objects
 from findspot.drafting.vocabulary import says
+from findspot.readers.formats import INSTRUMENTS
 
 _LARGEST_SQUARE = 5
 _FEWEST_SHAPES = 10
@@ -51,12 +52,14 @@ def together(inputs: list[Input]) -> list[Input]:
 def _recognise_shapes(one: Input, columns: Columns, hints: Hints) -> None:
     if hints.kind not in (None, "points") or spelt(one.frame, *hints.value):
         return
-    is_guess = (
+    are_units = columns.counts or columns.assays or says(one.name, known.SAMPLES | known.SQUARES)
+    are_finds = says(one.name, known.FINDS)
+    are_features = (
         len(one.frame) >= _FEWEST_SHAPES
-        and not (columns.counts or columns.assays)
-        and not says(one.name, known.SAMPLES | known.PLACES - {"site"})
-        and (says(one.name, known.FINDS) or are_apart(one.frame.geometry.to_numpy()))
+        and (says(one.name, known.FEATURES) or not says(one.name, known.PLACES - {"site"}))
+        and are_apart(one.frame.geometry.to_numpy())
     )
+    is_guess = (are_finds or are_features) and not are_units
     if (hints.kind or is_guess) and one.attempt(centroids=True):
         one.kind = "points"
         one.remarks.append("Each shape is taken as a point. Remove `centroids` to keep the shapes.")
@@ -91,8 +94,7 @@ def _is_named_as_samples(one: Input) -> bool:
 
 def _are_squares(one: Input, columns: Columns, side: float) -> bool:
     are_samples = columns.assays or _is_named_as_samples(one) or says(one.name, {"pit", "core"})
-    is_table = one.format in ("text", "workbook", "layer")
-    return is_table and side <= _LARGEST_SQUARE and not are_samples
+    return one.format not in INSTRUMENTS and side <= _LARGEST_SQUARE and not are_samples
 
 
 def _as_cells(one: Input, points: np.ndarray, side: float) -> None:
@@ -106,7 +108,7 @@ def _as_cells(one: Input, points: np.ndarray, side: float) -> None:
 
 def _why_samples(one: Input, columns: Columns, hints: Hints, are_distinct: bool) -> str | None:
     """The evidence that someone chose the places, so that their pattern means nothing."""
-    if spelt(one.frame, hints.type):
+    if spelt(one.frame, hints.type) or one.format in INSTRUMENTS:
         return None
     if are_distinct and columns.layout.is_designed:
         return "they are evenly spaced"

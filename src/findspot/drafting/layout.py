@@ -15,7 +15,9 @@ def places_of(frame: gpd.GeoDataFrame) -> np.ndarray:
     """The x, y and z of each point or centroid; z is NaN where there is none."""
     shapes = frame.geometry.to_numpy()
     are_points = (shapely.get_type_id(shapes) == shapely.GeometryType.POINT).all()
-    return shapely.get_coordinates(shapes if are_points else shapely.centroid(shapes), include_z=True)
+    return shapely.get_coordinates(
+        shapes if are_points else shapely.centroid(shapes), include_z=True
+    )
 
 
 class Layout:

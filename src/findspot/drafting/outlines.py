@@ -66,15 +66,19 @@ def _is_vertex_list(one: Input, named: bool) -> bool:
     frame = one.frame
     if one.format not in ("text", "workbook") or not 3 <= len(frame) <= 5000:
         return False
-    if _ring_column(one) and named:
-        return True
-    # Scattered points, taken in order, all but never make a ring that does not cross itself.
-    ring = shapely.Polygon(places_of(frame)[:, :2])
-    if not (ring.is_valid and ring.area > 0.2 * ring.convex_hull.area):
+    if (column := _ring_column(one)) and frame[column].notna().all():
+        return named or all(_is_ring(places_of(part)) for _, part in frame.groupby(column))
+    if not _is_ring(places_of(frame)):
         return False
     columns = one.columns()
     is_bare = not (columns.counts or columns.assays or columns.type)
     return is_bare and (named or (len(frame) > 12 and "z" not in one.options))
+
+
+def _is_ring(places: np.ndarray) -> bool:
+    """Scattered points, taken in order, all but never make a ring that does not cross itself."""
+    ring = shapely.Polygon(places[:, :2] if len(places) >= 3 else None)
+    return bool(ring.is_valid and ring.area > 0.2 * ring.convex_hull.area)
 
 
 def _ring_column(one: Input) -> str | None:
