@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import findspot as fs
 from findspot.core.columns import attributes, classes
 from findspot.readers import large
+from findspot.readers.headers import Search
 
 from helpers import coordinates, said
 
@@ -17,7 +18,7 @@ ROWS = [
     ["find", "East", "North", "Type"],
     ["007", "1012.5", "20.25", "Céramique"],
     ["008", "1013.75", "21.5", "No"],
-    ["012", "1011.25", "19.75", "NA"],
+    ["012", "1011.25", "19.75", "None"],
 ]
 PLACES = [[1012.5, 20.25], [1013.75, 21.5], [1011.25, 19.75]]
 
@@ -69,7 +70,7 @@ def test_a_table_as_saved_reads_as_the_clean_one(read, form):
     finds = read(SAVED[form])
     assert coordinates(finds).tolist() == PLACES
     assert finds["find"].tolist() == ["007", "008", "012"]
-    assert finds["Type"].tolist() == ["Céramique", "No", "NA"]
+    assert finds["Type"].tolist() == ["Céramique", "No", "None"]
 
 
 def write_workbook(path, sheets):
@@ -220,7 +221,7 @@ def test_the_quick_reader_of_large_tables_agrees_with_the_plain_one(read, monkey
     content = frame.to_csv(index=False) + LATE_SURPRISES[surprise] + "3.5,4.5,6,bone,2\n"
     plain = read(content)
     monkeypatch.setattr(large, "SMALLEST", 0)
-    assert surprise != "none" or large.parse_large(content, ["East"], None) is not None
+    assert surprise != "none" or large.parse_large(content, Search(["East"]), None) is not None
     pd.testing.assert_frame_equal(attributes(read(content)), attributes(plain), check_exact=True)
 
 

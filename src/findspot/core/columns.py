@@ -8,19 +8,21 @@ import pandas as pd
 
 from findspot.core.errors import FindspotError, MismatchError, listing, naming_rows, suggestion
 from findspot.core.notes import set_aside, warn
-from findspot.core.numbers import decimal_marks, parse_numbers
+from findspot.core.numbers import BELOW_LIMIT, decimal_marks, mixes_marks, parse_numbers
 from findspot.core.text import fold, free_name, label_of, natural_order
 
 _MISSING_CODES = (-99, -999, -9999, -99999, 9999, 99999)
 
 
 def find_column(frame: pd.DataFrame, name: str) -> str:
-    """Return the frame's own spelling of a column name."""
+    """Return the frame's own spelling of a column name. An unnamed column goes by its position."""
     if name in frame.columns:
         return name
     alike = [column for column in frame.columns if fold(column) == fold(name)]
     if len(alike) == 1:
         return alike[0]
+    if not alike and f"column_{name}" in frame.columns:
+        return f"column_{name}"
     if alike:
         raise FindspotError(f"'{name}' could be any of {listing(alike)}. Give the exact name.")
     raise MismatchError(f"There is no column '{name}'. {suggestion(name, attributes(frame))}")
@@ -41,13 +43,19 @@ def numbers(frame: pd.DataFrame, name: str, decimal: str | None = None) -> np.nd
         unreadable = np.isinf(values)
     else:
         texts = column.astype("str").str.strip()
-        marks = decimal_marks(texts.dropna().unique())
-        values, unreadable = parse_numbers(texts, marks.pop() if len(marks) == 1 else decimal)
+        spellings = texts.dropna().unique().tolist()
+        marks = decimal_marks(spellings)
+        certain = len(marks) == 1 and not mixes_marks(spellings, min(marks))
+        values, unreadable = parse_numbers(texts, min(marks) if certain else decimal)
     if unreadable.any():
         example = str(column[unreadable].iloc[0])
         remedy = "Correct it, or leave the cell empty."
         if decimal_marks([example]):
             remedy = "Use one decimal mark throughout, and state it with `decimal:` (',' or '.')."
+        elif BELOW_LIMIT.fullmatch(example.strip()):
+            remedy = (
+                "If that is a detection limit, give a rule beside the file: `below_limit: half`."
+            )
         raise FindspotError(
             f"Column '{name}' must hold numbers, but has '{example}' "
             f"({naming_rows(frame.index[unreadable])}). {remedy}"

@@ -1,7 +1,7 @@
 """Reading numbers from text, in either decimal convention."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,21 @@ MISSING = frozenset(
 )
 _SPACERS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 _OTHER_MARK = {".": ",", ",": "."}
+# A limit, as in <0.5, or one of the usual words for a value below a limit that is not given.
+BELOW_LIMIT = re.compile(
+    r"(?:<=?|\N{LESS-THAN OR EQUAL TO})\s*(?P<limit>[\d.,].*)"
+    r"|<\s*(?:lo[dq]|m?dl|ld|nwg)|b\.?d\.?l?\.?",
+    re.IGNORECASE,
+)
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:[{_OTHER_MARK[mark]}{_SPACERS}]\d{{3}})+"
     whole = rf"(?:\d+|{grouped})"
+    # Old Windows programs write three digits. With no sign, as in 12E100, it is a code.
+    exponent = r"[eE]\d{1,2}|[eE][-+][0-2]?\d{1,2}"
     return re.compile(
-        rf"[-+\N{{MINUS SIGN}}]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,2}})?"
+        rf"[-+\N{{MINUS SIGN}}]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:{exponent})?"
     )
 
 
@@ -42,6 +50,18 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
         if not marks:
             break
     return marks
+
+
+def is_number(text: str) -> bool:
+    """Whether text is a number under either mark."""
+    return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
+
+
+def mixes_marks(texts: Collection[str], mark: str) -> bool:
+    """Whether texts that suit only `mark` may be a slip: one 102,36 among many like 102.360."""
+    other = _OTHER_MARK[mark]
+    grouped = [text for text in texts if other in text and not is_missing(text)]
+    return bool(grouped) and not any(mark in text or text.count(other) > 1 for text in grouped)
 
 
 def parse_numbers(texts: pd.Series, decimal: str | None) -> tuple[np.ndarray, np.ndarray]:

@@ -12,6 +12,7 @@ from findspot.core.coordinates import point_coordinates
 from findspot.core.errors import FindspotError, naming_rows
 from findspot.core.notes import set_aside, warn
 from findspot.core.selection import select
+from findspot.readers.columns import with_stated_rules
 from findspot.readers.formats import INSTRUMENTS, format_of
 from findspot.readers.instruments import read_instrument
 from findspot.readers.kinds import one_kind
@@ -122,6 +123,8 @@ def _read(path: Path, options: FileOptions, setting: Setting, outline: bool) -> 
     kind = format_of(path)
     if kind in ("layer", *INSTRUMENTS) and (options.x or options.grid_reference or options.sheet):
         raise FindspotError("This file has its own coordinates. Remove `x`, `y` and `sheet`.")
+    if kind in ("layer", *INSTRUMENTS) and (options.squares or options.range or options.header):
+        raise FindspotError("`squares`, `range` and `header` apply only to a table. Remove them.")
     if kind != "nmea" and (options.average or options.quality):
         raise FindspotError("`average` and `quality` apply only to a file of NMEA sentences.")
     if options.layer and kind not in ("layer", "log"):
@@ -132,6 +135,8 @@ def _read(path: Path, options: FileOptions, setting: Setting, outline: bool) -> 
         frame = read_instrument(path, kind, options, outline)
     else:
         frame = read_placed_table(path, options)
+    if kind in ("layer", *INSTRUMENTS):
+        frame = with_stated_rules(frame, options)
     if frame.empty:
         raise FindspotError("It has no rows with a position.")
     return marked(frame, options, setting)

@@ -67,6 +67,8 @@ def _named_as_degrees(frame: gpd.GeoDataFrame, options: FileOptions) -> bool:
     x, y = words_of(options.x), words_of(options.y)
     if LATITUDE & x and LONGITUDE & y:
         raise FindspotError("`x` must be the longitude and `y` the latitude. Swap them.")
+    if frame.attrs.get("angular"):
+        return True
     return bool(LONGITUDE & x and LATITUDE & y and np.abs(frame.total_bounds).max() <= 360)
 
 

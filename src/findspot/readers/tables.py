@@ -1,6 +1,5 @@
 """Tables, and tables of coordinates as points."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,59 +10,55 @@ import pandas as pd
 from findspot.core.columns import find_column, numbers
 from findspot.core.errors import FindspotError
 from findspot.core.notes import inform, set_aside
-from findspot.core.numbers import decimal_marks
+from findspot.core.projection import parse_crs
 from findspot.readers import large
+from findspot.readers.angles import are_angles, parse_angles
 from findspot.readers.antana import parse_antana
-from findspot.readers.columns import typed_table
-from findspot.readers.delimited import parse_delimited
+from findspot.readers.columns import typed_table, with_stated_rules
+from findspot.readers.delimited import parse_delimited, with_quoted_na
 from findspot.readers.encoding import read_text
 from findspot.readers.formats import format_of
+from findspot.readers.headers import Search
+from findspot.readers.margins import remarks, summaries
 from findspot.readers.national_grid import BRITISH_NATIONAL_GRID, parse_references
+from findspot.readers.plausibility import LATITUDE, LONGITUDE, words_of
+from findspot.readers.square_names import place_in_squares
 from findspot.readers.workbooks import parse_workbook
 from findspot.study.sources import FileOptions
 from findspot.study.tables import TableOptions
 
-_TOTAL = re.compile(r"(grand )?(tota|sum|somm)", re.IGNORECASE)
+_NOT_A_RECORD = "a remark or total, not a record"
 
 
 def read_table(
     path: Path, options: TableOptions, wanted: Sequence[str] = (), as_text: str | None = None
 ) -> tuple[pd.DataFrame, str | None]:
-    """Read text or a workbook, indexed by row number. Returns its decimal mark too, if known."""
-    kind, cells = format_of(path), None
-    if kind == "workbook":
-        cells = parse_workbook(path, options.sheet, wanted, as_text)
-    elif options.sheet:
-        raise FindspotError("`sheet` applies only to a workbook. Remove it.")
-    elif kind == "antana":
-        return parse_antana(path, options.encoding), "."
-    else:
-        text = read_text(path, options.encoding)
-        if len(text) > large.SMALLEST and options.decimal is None:
-            cells = large.parse_large(text, wanted, as_text)
-        cells = parse_delimited(text, wanted) if cells is None else cells
-    return typed_table(cells, options.decimal, as_text)
+    """Read text or a workbook, indexed by row number. Returns its decimal mark too, if stated."""
+    cells = _cells(path, Search(wanted, options), as_text)
+    return _typed(path, cells, options, (), as_text), options.decimal
 
 
 def read_placed_table(path: Path, options: FileOptions) -> gpd.GeoDataFrame:
     """Read a table as points. Rows with no position are set aside."""
+    squares, label = options.squares, getattr(options, "label", None)
     wanted = [name for name in (options.x, options.y, options.grid_reference) if name]
-    table, decimal = read_table(path, options, wanted, getattr(options, "label", None))
-    inform(f"Read {len(table):,} rows.", read=len(table))
-    crs = None
+    wanted += [squares.column, *(squares.offsets or [])] if squares else []
+    cells = _cells(path, Search(wanted, options), label)
+    inform(f"Read {len(cells):,} rows.", read=len(cells))
+    crs, angular = None, False
     if options.grid_reference:
+        table = _typed(path, cells, options, (), label)
         (x, y), crs = parse_references(table, options.grid_reference), BRITISH_NATIONAL_GRID
+    elif squares:
+        table = _typed(path, cells, options, squares.offsets or (), label)
+        anchor = getattr(options, "anchor", None) if getattr(options, "cell", None) else None
+        x, y = place_in_squares(table, squares, options.decimal, anchor)
     else:
-        axes = [find_column(table, name) for name in wanted or table.attrs.get("axes", [])]
-        if not axes:
-            raise FindspotError(
-                f"Name the coordinate columns with `x:` and `y:`. There are: {', '.join(table)}."
-            )
-        table = set_aside(table, _remarks(table, axes), "a remark or total, not a record")
-        heights = [getattr(options, key, None) for key in ("z", "depth")]
-        for name in [*axes, *(find_column(table, name) for name in heights if name)]:
-            table[name] = numbers(table, name, decimal)
-        table = set_aside(table, _totals(table, axes), "a remark or total, not a record")
+        axes = _axes(cells, wanted)
+        cells = set_aside(cells, remarks(cells, axes), _NOT_A_RECORD)
+        table = _typed(path, cells, options, axes, label)
+        angular = _read_coordinates(table, axes, options)
+        table = set_aside(table, summaries(table, axes), _NOT_A_RECORD)
         x, y = (table[name].to_numpy() for name in axes)
     placed = np.isfinite(x) & np.isfinite(y)
     frame = gpd.GeoDataFrame(
@@ -72,28 +67,56 @@ def read_placed_table(path: Path, options: FileOptions) -> gpd.GeoDataFrame:
         crs=crs,
     )
     frame.attrs = {key: value for key, value in table.attrs.items() if key == "label"}
+    if angular:
+        frame.attrs["angular"] = True
     return frame
 
 
-def _remarks(table: pd.DataFrame, axes: list[str]) -> np.ndarray:
-    """Rows at the top or foot that hold words and no coordinate, such as units or a footnote."""
-    if all(table[name].dtype.kind in "if" for name in axes):
-        return np.zeros(len(table), dtype=bool)
-    texts = table[axes].astype("str").fillna("")
-    numeric = texts.map(lambda text: any(map(str.isdigit, text)) and bool(decimal_marks([text])))
-    records = np.flatnonzero(numeric.any(axis=1))
-    place = np.arange(len(table))
-    if not len(records):
-        return place < 0
-    # A mistyped coordinate, such as 12,3a, must still stop the run.
-    mistyped = texts.map(lambda text: text[:1].isdigit()).all(axis=1).to_numpy(bool)
-    worded = texts.ne("").any(axis=1).to_numpy(bool)
-    return ((place < records[0]) | (place > records[-1])) & worded & ~mistyped
+def _cells(path: Path, search: Search, as_text: str | None) -> pd.DataFrame:
+    kind, options = format_of(path), search.options
+    if kind == "workbook":
+        return parse_workbook(path, search, as_text)
+    if options.sheet:
+        raise FindspotError("`sheet` applies only to a workbook. Remove it.")
+    if kind == "antana":
+        if options.range or options.header is not None:
+            raise FindspotError("`range` and `header` do not apply to an Antana file. Remove them.")
+        return parse_antana(path, options.encoding)
+    text = with_quoted_na(read_text(path, options.encoding))
+    cells = large.parse_large(text, search, as_text) if len(text) > large.SMALLEST else None
+    return parse_delimited(text, search) if cells is None else cells
 
 
-def _totals(table: pd.DataFrame, axes: list[str]) -> np.ndarray:
-    """A last row that is called a total, and whose coordinates are the sums of those above."""
-    found = np.zeros(len(table), dtype=bool)
-    if len(table) > 2 and any(_TOTAL.match(str(cell)) for cell in table.iloc[-1]):
-        found[-1] = np.allclose(table[axes].iloc[:-1].sum(), table[axes].iloc[-1], rtol=1e-3)
-    return found
+def _typed(
+    path: Path, cells: pd.DataFrame, options: TableOptions, axes: Sequence[str], as_text: str | None
+) -> pd.DataFrame:
+    if format_of(path) == "antana":
+        return with_stated_rules(cells, options)
+    return typed_table(cells, options, axes, as_text)
+
+
+def _axes(cells: pd.DataFrame, wanted: list[str]) -> list[str]:
+    axes = [find_column(cells, name) for name in wanted or cells.attrs.get("axes", [])]
+    if not axes:
+        raise FindspotError(
+            f"Name the coordinate columns with `x:` and `y:`. There are: {', '.join(cells)}."
+        )
+    return axes
+
+
+def _read_coordinates(table: pd.DataFrame, axes: list[str], options: FileOptions) -> bool:
+    """Turn the columns of coordinates into numbers, and say whether they were written as angles."""
+    crs, words = parse_crs(options.crs), [words_of(name) for name in axes]
+    named = all(one & (LONGITUDE | LATITUDE) for one in words)
+    angular = are_angles(table, axes, crs.is_geographic if crs else named)
+    if angular and options.crs and not (crs and crs.is_geographic):
+        raise FindspotError(
+            f"The positions are in degrees, but `crs: {options.crs}` is not. Beside the file, give "
+            "the system that they are in, such as EPSG:4326."
+        )
+    if angular:
+        table[axes[0]], table[axes[1]] = parse_angles(table, axes)
+    heights = [getattr(options, key, None) for key in ("z", "depth")]
+    for name in [*axes, *(find_column(table, name) for name in heights if name)]:
+        table[name] = numbers(table, name, options.decimal)
+    return angular

@@ -9,6 +9,7 @@ from findspot.core.units import metres_in
 from findspot.study.base import (
     Condition,
     Count,
+    Label,
     NotNegative,
     OneOrMore,
     Pair,
@@ -19,7 +20,7 @@ from findspot.study.base import (
 from findspot.study.derived import Grid, Recoding, Scatter, Tally
 from findspot.study.devices import Capture, Quality
 from findspot.study.shaping import Shaping
-from findspot.study.tables import TableOptions
+from findspot.study.tables import Squares, TableOptions
 
 
 def _check_unit(unit: str | None) -> str | None:
@@ -34,12 +35,14 @@ Unit = Annotated[str | None, AfterValidator(_check_unit)]
 class FileOptions(TableOptions):
     """How to read a file."""
 
-    x: str | None = None
+    x: Label | None = None
     """The column of eastings, in a table."""
-    y: str | None = None
+    y: Label | None = None
     """The column of northings, in a table."""
     grid_reference: str | None = None
     """Instead of `x` and `y`: a column of British grid references, such as SU 1224 4219."""
+    squares: Squares | None = None
+    """Instead of `x` and `y`: positions from the names of grid squares, such as B12."""
     layer: str | None = None
     """A layer, a KML folder, or a capture log's `points`, `inner` or `outer`."""
     crs: Annotated[str | None, BeforeValidator(lambda crs: crs and str(crs))] = None
@@ -61,15 +64,17 @@ class FileOptions(TableOptions):
             raise ValueError("`x` and `y` name the same column.")
         if self.x and self.grid_reference:
             raise ValueError("Give either `x` and `y` or `grid_reference`.")
+        if self.squares and (self.x or self.grid_reference):
+            raise ValueError("`squares` gives the positions. Name columns in it with `offsets`.")
         return self
 
 
 class DataOptions(Shaping, FileOptions):
     """How to read a file of points, cells or polygons."""
 
-    z: str | None = None
+    z: Label | None = None
     """The column of heights, which rise upward."""
-    depth: str | None = None
+    depth: Label | None = None
     """Instead of `z`: a column of depths below the datum."""
     datum: float = 0
     """With `depth`: the height of the datum."""
