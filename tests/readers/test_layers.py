@@ -1,13 +1,19 @@
 import json
+import sqlite3
 import zipfile
+from contextlib import closing
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
 import pyproj
 import pytest
 import shapely
 
 import findspot as fs
 from findspot.readers import limits
+from findspot.readers.files import read_data
+from findspot.study.sources import DataOptions
 
 from helpers import coordinates, points, said
 
@@ -119,3 +125,56 @@ def test_limits_on_size(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MOST_BYTES", 10)
     with pytest.raises(fs.FindspotError, match="the limit is 2 GB"):
         fs.read_points(tmp_path / "a.zip")
+
+
+def test_attributes_are_kept_as_they_were_entered(tmp_path):
+    columns = {
+        "id": pd.array([None, 2**53 + 1, 2**53 + 3], dtype="Int64"),
+        "burnt": pd.array([True, None, False], dtype="boolean"),
+        "depth": np.array([0.3, 0.45, np.nan], dtype="float32"),
+    }
+    points(PLACES, 27700, **columns).to_file(tmp_path / "a.gpkg", layer="a")
+    with closing(sqlite3.connect(tmp_path / "a.gpkg")) as database:
+        database.execute("ALTER TABLE a ADD photo BLOB DEFAULT x'ffd8'")
+    finds = fs.read_points(tmp_path / "a.gpkg")
+    assert finds["id"].tolist() == [pd.NA, 2**53 + 1, 2**53 + 3]
+    assert finds["burnt"].tolist() == [True, pd.NA, False]
+    assert finds["depth"].tolist()[:2] == [0.3, 0.45] and "photo" not in finds
+    assert "left out: photo" in said(lambda: fs.read_points(tmp_path / "a.gpkg"))
+
+
+def test_lists_and_codes_like_times_become_text(tmp_path):
+    values = {"finds": ["flint", "bone"], "code": "01:30", "more": {"a": 1}}
+    place = {"type": "Point", "coordinates": [20, 44]}
+    feature = {"type": "Feature", "properties": values, "geometry": place}
+    (tmp_path / "a.geojson").write_text(json.dumps(feature))
+    [row] = fs.read_points(tmp_path / "a.geojson")[list(values)].to_numpy().tolist()
+    assert row == ["flint; bone", "01:30", '{"a": 1}']
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1250", "cp1251"])
+def test_a_shapefile_with_no_cpg(tmp_path, encoding):
+    words = ["керамика", "кость", "нож"] if encoding == "cp1251" else ["Střep", "Kůň", "Nůž"]
+    points(PLACES, 27700, typ=words).to_file(tmp_path / "a.shp", encoding=encoding)
+    (tmp_path / "a.cpg").unlink()
+    assert fs.read_points(tmp_path / "a.shp")["typ"].tolist() == words
+
+
+def test_polygons_as_their_centroids(tmp_path):
+    graves = [shapely.box(0, 0, 2, 1), shapely.Polygon([(10, 0), (12, 2), (12, 0), (10, 2)])]
+    gpd.GeoDataFrame({"level": [5, 6]}, geometry=graves).to_file(tmp_path / "a.gpkg")
+    found = fs.read_points(tmp_path / "a.gpkg", centroids=True, z="level")
+    assert coordinates(found, 3).tolist() == [[1, 0.5, 5], [11, 1, 6]]
+    assert coordinates(fs.centroids(gpd.GeoDataFrame(geometry=graves))).tolist() == [
+        [1, 0.5],
+        [11, 1],
+    ]
+
+
+def test_lines_are_a_data_set_even_with_a_loop(tmp_path):
+    lines = [RING, [(0, 6), (20, 6)], [(30, 0), (30, 5)]]
+    gpd.GeoDataFrame(geometry=list(map(shapely.LineString, lines))).to_file(tmp_path / "a.gpkg")
+    rivers = fs.read_lines(tmp_path / "a.gpkg")
+    assert rivers.length.tolist() == [16, 20, 5]
+    assert read_data(tmp_path / "a.gpkg", DataOptions()).length.tolist() == [16, 20, 5]
+    assert fs.clip(rivers, [-1, -1, 10, 10]).length.tolist() == [16, 10]

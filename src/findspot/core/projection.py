@@ -1,5 +1,6 @@
 """Coordinate reference systems. A local site grid has none."""
 
+import warnings
 from typing import Any
 
 import geopandas as gpd
@@ -7,7 +8,8 @@ import numpy as np
 import pyproj
 import shapely
 
-from findspot.core.errors import FindspotError
+from findspot.core.datums import report_shift
+from findspot.core.errors import FindspotError, TooLittleDataError
 from findspot.core.notes import inform, warn
 
 
@@ -35,29 +37,115 @@ def in_degrees(frame: gpd.GeoDataFrame) -> bool:
 def projected(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Return the frame in a system whose coordinates are lengths."""
     if not in_degrees(frame):
-        return frame
+        return _levelled(frame)
     _check_degrees(frame)
-    return transformed(frame, frame.estimate_utm_crs())
+    return transformed(frame, _zone_of(frame))
+
+
+def unwrapped(longitudes: np.ndarray) -> np.ndarray:
+    """Longitudes from -180, or from 0 where they lie across the antimeridian."""
+    usual = np.where(np.abs(longitudes) <= 180, longitudes, (longitudes + 180) % 360 - 180)
+    return usual % 360 if np.ptp(usual % 360) < np.ptp(usual) - 1e-6 else usual
+
+
+def _zone_of(frame: gpd.GeoDataFrame) -> pyproj.CRS:
+    """The UTM zone at the middle of some degrees, or the polar system beyond the zones."""
+    points = shapely.get_coordinates(frame.geometry.to_numpy())
+    points = points[np.isfinite(points).all(axis=1)]
+    if not len(points):
+        raise TooLittleDataError("The data have no rows with a position.")
+    longitude, latitude = (
+        (axis.min() + axis.max()) / 2 for axis in (unwrapped(points[:, 0]), points[:, 1])
+    )
+    return _zone_at(longitude, latitude)
+
+
+def _zone_at(longitude: float, latitude: float) -> pyproj.CRS:
+    if not -80 <= latitude <= 84:
+        return pyproj.CRS(5041 if latitude > 0 else 5042)
+    # A middle on the line between two zones goes to the western one.
+    zone = max(int(np.ceil((longitude + 180) % 360 / 6)), 1)
+    return pyproj.CRS((32600 if latitude >= 0 else 32700) + zone)
 
 
 def transformed(frame: gpd.GeoDataFrame, crs: pyproj.CRS) -> gpd.GeoDataFrame:
-    """Project a frame, and say so."""
+    """Project a frame, and say so. Heights end in the same unit as x and y."""
     if frame.crs == crs:
         return frame
     if in_degrees(frame):
         _check_degrees(frame)
-    result = frame.to_crs(crs)
-    if np.isinf(result.total_bounds).any():
-        raise FindspotError(
-            f"The coordinates cannot be taken from {describe(frame.crs)} to {describe(crs)}. "
-            "Check `crs:`."
-        )
-    factor = metres_per_unit(frame.crs) / metres_per_unit(crs)
-    if factor != 1 and result.has_z.any():
+    source, has_heights = frame.crs, bool(frame.has_z.any())
+    # Only between two vertical systems is there a change of height for PROJ to make.
+    is_solid = has_heights and len(source.axis_info) == len(crs.axis_info) == 3
+    systems = (source, crs) if is_solid else (_in_plan(source), _in_plan(crs))
+    factor = 1.0 if is_solid else metres_per_height(source) / metres_per_height(crs)
+    geometry = _moved(frame.geometry.to_numpy(), systems, is_solid)
+    result = frame.set_geometry(gpd.array.from_shapely(geometry, crs))
+    if factor != 1 and has_heights:
         inform(f"Heights were multiplied by {factor:.7g}, to be in the same unit as x and y.")
         result = scaled(result, 1, factor)
-    inform(f"Projected from {describe(frame.crs)} to {describe(crs)}.")
-    return result
+    inform(f"Projected from {describe(source)} to {describe(crs)}.")
+    return _levelled(result)
+
+
+def _in_plan(crs: pyproj.CRS) -> pyproj.CRS:
+    return crs.to_2d() if len(crs.axis_info) == 3 else crs
+
+
+def _moved(
+    geometry: np.ndarray, systems: tuple[pyproj.CRS, pyproj.CRS], is_solid: bool
+) -> np.ndarray:
+    refusal = (
+        f"The coordinates cannot be taken from {describe(systems[0])} to {describe(systems[1])}."
+    )
+    try:
+        transformer = pyproj.Transformer.from_crs(*systems, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise FindspotError(
+            f"{refusal} PROJ has no formula for it. Keep every input in one system, or place this "
+            "one by `control` points."
+        ) from None
+    before = shapely.get_coordinates(geometry, include_z=True)
+    heights = before[:, 2]
+    # PROJ would lose the whole position for want of a height.
+    moved = transformer.transform(before[:, 0], before[:, 1], np.nan_to_num(heights))
+    after = np.column_stack(moved)
+    after[:, 2] = np.where(np.isnan(heights) | (not is_solid), heights, after[:, 2])
+    known = np.isfinite(before[:, :2]).all(axis=1)
+    if not np.isfinite(after[known, :2]).all():
+        raise FindspotError(f"{refusal} Check `crs:`.")
+    if known.any() and (is_solid or systems[0].datum != systems[1].datum):
+        report_shift(transformer, systems, before[known][known.sum() // 2], after[known, :2])
+    return shapely.set_coordinates(geometry.copy(), after)
+
+
+def _levelled(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Distances in three dimensions need one unit, but a system may have feet beside metres."""
+    crs = parse_crs(frame.crs)
+    if crs is None or crs.is_geographic or metres_per_height(crs) == metres_per_unit(crs):
+        return frame
+    factor = metres_per_height(crs) / metres_per_unit(crs)
+    if frame.has_z.any():
+        warn(
+            f"Heights in {describe(crs)} were multiplied by {factor:.7g}, to be in the same unit "
+            "as x and y. Give `z_range` in that unit too."
+        )
+    return scaled(frame, 1, factor).set_crs(crs.to_2d(), allow_override=True)
+
+
+def metres_per_height(crs: pyproj.CRS) -> float:
+    """The unit of a system's vertical axis, or else that of its x and y."""
+    axes = crs.axis_info
+    return axes[2].unit_conversion_factor if len(axes) == 3 else metres_per_unit(crs)
+
+
+def projection_of(crs: pyproj.CRS) -> pyproj.Proj | None:
+    """A system's formula. PROJ lacks a few, such as the Levant Zone's."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return pyproj.Proj(crs)
+    except pyproj.exceptions.ProjError:
+        return None
 
 
 def metres_per_unit(crs: pyproj.CRS) -> float:
@@ -100,16 +188,25 @@ def check_distortion(frame: gpd.GeoDataFrame) -> None:
     crs = parse_crs(frame.crs)
     if crs is None or not crs.is_projected or frame.empty:
         return
-    projection = pyproj.Proj(crs)
+    if (projection := projection_of(crs)) is None:
+        inform(f"PROJ has no formula for {describe(crs)}, so its distortion was not checked.")
+        return
     west, south, east, north = frame.total_bounds
     position = projection([west, east], [south, north], inverse=True)
     factors = projection.get_factors(*position)
     scales = np.array([factors.meridional_scale, factors.parallel_scale])
     error = np.abs(scales[np.isfinite(scales)] - 1).max(initial=0)
     if error > 0.01:
+        known = np.isfinite(position).all()
+        zone = (
+            _zone_at(unwrapped(np.array(position[0])).mean(), np.mean(position[1]))
+            if known
+            else crs
+        )
+        example = "" if zone == crs else f", such as EPSG:{zone.to_epsg()}"
         warn(
             f"{describe(crs)} distorts distances here by up to {error:.0%}. "
-            "Set `crs:` to a system made for this area."
+            f"Set the study's `crs:`, or call `to_crs`, with a system made for this area{example}."
         )
 
 

@@ -9,7 +9,7 @@ import shapely
 
 from findspot.core.coordinates import tolerance_of
 from findspot.core.errors import FindspotError
-from findspot.core.projection import projected
+from findspot.core.frames import ready
 from findspot.regions.boundaries import as_frame, as_region
 from findspot.regions.polygons import polygonal
 from findspot.study.derived import Grid
@@ -34,7 +34,7 @@ def grid(
     """
     options = {"over": "", "cell": cell, "shape": shape, "origin": origin, "clip": clip}
     settings = validated(Grid, options)
-    region = as_region(projected(as_frame(boundary)))
+    region = as_region(ready(as_frame(boundary)))
     column, row, cells = _tiles(region.outline.bounds, settings)
     shapely.prepare(region.outline)
     near = shapely.intersects(region.outline, cells)

@@ -4,6 +4,7 @@ from typing import Any
 
 import geopandas as gpd
 
+from findspot.core.frames import check_frame
 from findspot.core.projection import aligned
 from findspot.regions.boundaries import (
     as_frame,
@@ -17,5 +18,6 @@ from findspot.regions.polygons import (
 
 def clip(frame: gpd.GeoDataFrame, outline: Any) -> gpd.GeoDataFrame:
     """Cut points or polygons to a boundary. Rows left wholly outside are reported."""
+    check_frame(frame)
     region = as_region(aligned(as_frame(outline), frame.crs))
     return clipped(valid_units(frame), region.outline)

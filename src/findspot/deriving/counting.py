@@ -10,6 +10,7 @@ import shapely
 from findspot.core.columns import check_class_count, classes
 from findspot.core.coordinates import point_coordinates, tolerance_of, with_geometry
 from findspot.core.errors import FindspotError, counted, naming_rows
+from findspot.core.frames import check_frame
 from findspot.core.notes import set_aside, warn
 from findspot.core.projection import aligned
 from findspot.core.text import fold
@@ -33,6 +34,8 @@ def count_points(
     A point on a shared edge counts for the polygon to its east or north, and one on the outer
     edge is kept. A point where polygons overlap counts for the smallest.
     """
+    check_frame(lattice)
+    check_frame(points, distortion=False)
     lattice = valid_polygons(lattice)
     points = with_geometry(aligned(points, lattice.crs))
     unit = locate(lattice.geometry.to_numpy(), points)

@@ -7,6 +7,7 @@ from typing import Any
 
 import geopandas as gpd
 
+from findspot.core.frames import as_checked
 from findspot.core.notes import inform
 from findspot.core.projection import parse_crs
 from findspot.core.selection import select
@@ -18,7 +19,7 @@ from findspot.deriving.counting import count_points
 from findspot.deriving.recoding import recode
 from findspot.deriving.scatter import simulate_points
 from findspot.readers.files import read_data, read_outline
-from findspot.readers.placing import Setting, into_study
+from findspot.readers.placing import Setting, oriented, placed
 from findspot.readers.shaping import as_objects, chosen, joined, shaped
 from findspot.regions import boundaries
 from findspot.study.sources import Boundary, DataSet, Source
@@ -35,7 +36,7 @@ class Sources:
     def inherited(self, settings: Source) -> gpd.GeoDataFrame:
         """The data set that `from` names, or the combination of several."""
         frames = {name: self.fetch("data", name) for name in settings.from_}
-        return combine(frames) if len(frames) > 1 else frames[settings.from_[0]]
+        return as_checked(combine(frames)) if len(frames) > 1 else frames[settings.from_[0]]
 
 
 def prepare_data(settings: DataSet, sources: Sources) -> gpd.GeoDataFrame:
@@ -43,7 +44,7 @@ def prepare_data(settings: DataSet, sources: Sources) -> gpd.GeoDataFrame:
     if settings.join:
         join = settings.join.model_copy(update={"file": str(sources.paths["join"])})
         settings = settings.model_copy(update={"join": join})
-    frame = _rows(settings, sources)
+    frame = as_checked(_rows(settings, sources))
     if settings.clip:
         frame = clip(frame, sources.fetch("boundaries", settings.clip))
     for name, tally in settings.count.items():
@@ -54,7 +55,7 @@ def prepare_data(settings: DataSet, sources: Sources) -> gpd.GeoDataFrame:
             frame = count_rows(frame, sources.paths[f"count.{name}"], name, **options)
     for name, recoding in settings.recode.items():
         frame = recode(frame, name, **recoding.model_dump())
-    return frame
+    return as_checked(frame)
 
 
 def _rows(settings: DataSet, sources: Sources) -> gpd.GeoDataFrame:
@@ -90,7 +91,6 @@ def _outline(settings: Boundary, sources: Sources) -> gpd.GeoDataFrame:
         return select(sources.inherited(settings), settings.where)
     if settings.stack:
         return boundaries.stack([sources.fetch("boundaries", name) for name in settings.stack])
-    crs = parse_crs(settings.crs or sources.setting.crs)
-    return into_study(
-        boundaries.as_frame(settings.rectangle or settings.vertices, crs), sources.setting
-    )
+    crs = None if settings.control else parse_crs(settings.crs or sources.setting.crs)
+    outline = boundaries.as_frame(settings.rectangle or settings.vertices, crs)
+    return placed(oriented(outline, settings), settings, sources.setting)

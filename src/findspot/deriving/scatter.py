@@ -6,8 +6,8 @@ import geopandas as gpd
 import numpy as np
 
 from findspot.core.errors import FindspotError
+from findspot.core.frames import ready
 from findspot.core.notes import inform
-from findspot.core.projection import projected
 from findspot.core.randomness import Stream
 from findspot.regions.boundaries import as_frame, as_region
 from findspot.study.derived import Scatter
@@ -23,7 +23,7 @@ def simulate_points(boundary: Any, **options: Any) -> gpd.GeoDataFrame:
     is 0 for the background.
     """
     settings = validated(Scatter, options | {"over": ""})
-    region = as_region(projected(as_frame(boundary)))
+    region = as_region(ready(as_frame(boundary)))
     generator = Stream((str(settings.seed), "scatter")).generator()
     points = region.random_points(settings.points, generator)
     clustered = round(settings.points * (1 - settings.background)) if settings.clusters else 0

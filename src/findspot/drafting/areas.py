@@ -7,11 +7,11 @@ import numpy as np
 import pyproj
 import shapely
 
+from findspot.core.plausibility import belongs
 from findspot.core.projection import parse_crs
 from findspot.drafting.draft import Entry
 from findspot.drafting.hints import Hints
 from findspot.drafting.inputs import Input
-from findspot.readers.plausibility import belongs
 
 _HULLS = {
     "points": "A stand-in. Replace it with the outline of the area that was really searched.",

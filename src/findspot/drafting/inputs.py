@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from findspot.core.errors import FindspotError, listing
+from findspot.core.plausibility import LONGITUDE, belongs
 from findspot.core.projection import parse_crs
 from findspot.core.text import fold
 from findspot.core.units import metres_in
@@ -22,7 +23,6 @@ from findspot.readers.files import read_data
 from findspot.readers.formats import format_of
 from findspot.readers.layers import layer_names, read_layer
 from findspot.readers.limits import check_size, naming
-from findspot.readers.plausibility import LONGITUDE, belongs
 from findspot.readers.tables import read_table
 from findspot.readers.workbooks import sheet_names
 from findspot.study.messages import validated

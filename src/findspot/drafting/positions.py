@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from findspot.core.plausibility import EASTING, LATITUDE, LONGITUDE, NORTHING
 from findspot.core.text import fold
 from findspot.drafting.hints import Hints, spelt
 from findspot.drafting.vocabulary import says, words
 from findspot.readers.national_grid import REFERENCE
-from findspot.readers.plausibility import EASTING, LATITUDE, LONGITUDE, NORTHING
 
 HEIGHTS = {"z", "zcoord", "elevation", "elev", "altitude", "hohe", "od"}
 _AXES = (

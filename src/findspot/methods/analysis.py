@@ -20,8 +20,9 @@ from findspot.core import sharing
 from findspot.core.columns import with_classes
 from findspot.core.coordinates import with_geometry
 from findspot.core.errors import FindspotError, MismatchError, TooLittleDataError
+from findspot.core.frames import as_checked, check_frame, ready
 from findspot.core.notes import Note, collecting, report, warn
-from findspot.core.projection import aligned, projected
+from findspot.core.projection import aligned
 from findspot.core.randomness import Stream
 from findspot.core.selection import select
 from findspot.methods.results import Part, Result
@@ -146,13 +147,17 @@ def _prepare(data: Any, inputs: dict[str, Any], settings: Analysis, name: str) -
     rows = with_geometry(select(data, settings.where))
     if rows.empty:
         raise TooLittleDataError("The data have no rows with a position.")
-    rows = projected(rows) if parent is None else aligned(rows, parent.crs)
+    if parent is not None and data is not parent.data:
+        check_frame(rows, distortion=False)
+    rows = ready(rows) if parent is None else as_checked(aligned(rows, parent.crs))
 
     def convert(value: Any, section: str) -> Any:
         if isinstance(value, dict):
             return {label: convert(item, section) for label, item in value.items()}
         if section == "analyses":
             return value
+        if isinstance(value, gpd.GeoDataFrame) and value.crs is not None:
+            check_frame(value, distortion=False)
         frame = aligned(as_frame(value, data.crs), rows.crs)
         return as_region(frame) if section == "boundaries" else with_geometry(frame)
 

@@ -4,6 +4,7 @@ import json
 
 import pandas as pd
 
+from findspot.core.datums import DATUM_SHIFT
 from findspot.core.versions import package_versions
 from findspot.outputs.contents import Contents
 from findspot.study.registry import providers_of
@@ -12,7 +13,7 @@ RESULTS_FORMAT = 1
 
 
 def provenance_tables(contents: Contents) -> dict[str, pd.DataFrame]:
-    """The resolved study, seeds, versions and input checksums. None holds a date or a path."""
+    """The study, seeds, datum shifts, versions and input checksums. None holds a date or a path."""
     study = contents.study
     providers = providers_of(one["method"] for one in study["analyses"].values())
     facts = [
@@ -22,6 +23,11 @@ def provenance_tables(contents: Contents) -> dict[str, pd.DataFrame]:
             ("seed", name, str(settings["seed"]))
             for name, settings in study["analyses"].items()
             if "seed" in settings
+        ),
+        *(
+            ("datum_shift", f"{product.section}.{product.name}", " ".join(shifts))
+            for product in contents.products
+            if (shifts := [note.message for note in product.notes if note.reason == DATUM_SHIFT])
         ),
         *(("version", name, version) for name, version in package_versions(*providers).items()),
     ]

@@ -1,5 +1,6 @@
 """A layer of a CAD drawing, as one row for each object that it shows."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -24,6 +25,8 @@ _NOTATION = (
 )
 _MARKS = ("POINT", "INSERT")
 _FILLS = ("HATCH", "SOLID")
+# Old releases of AutoCAD kept hatching in blocks with such names.
+_HATCHING = r"\*[Xx]\d*$"
 _UNITS = {"1": "in", "2": "ft", "4": "mm", "5": "cm", "6": "m", "7": "km", "10": "yd"}
 _UNITS |= {"14": "dm", "21": "US ft"}
 _MOST_COPIES = 1_000_000
@@ -77,6 +80,7 @@ def read_drawing(
 def _opened_blocks(drawing: Drawing, entities: list[Entity], wanted: str | None) -> set[str]:
     """The blocks that are read as what they hold. Any other is a symbol for one place."""
     uses = Counter(one.get(2).casefold() for one in entities if one.kind == "INSERT")
+    uses = Counter({name: count for name, count in uses.items() if not re.match(_HATCHING, name)})
     if not uses or wanted in ("polygons", "lines"):
         return set(drawing.blocks)
     held = {name: drawing.blocks.get(name, [])[1:] for name in uses}
@@ -179,7 +183,8 @@ def _without_notation(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         warn("The layer holds only text, so each label is read as a point where it is anchored.")
     else:
         notation = notation | texts
-    return set_aside(frame, notation, "a label or other notation, not an object")
+    hatching = frame["Block"].str.match(_HATCHING).to_numpy(bool, na_value=False)
+    return set_aside(frame, notation | hatching, "a label or other notation, not an object")
 
 
 def _without_symbols(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -18,12 +18,12 @@ from findspot.readers.instruments import read_instrument
 from findspot.readers.kinds import one_kind
 from findspot.readers.layers import read_layer
 from findspot.readers.limits import check_size, naming
-from findspot.readers.placing import Setting, in_own_units, into_study, marked
+from findspot.readers.placing import Setting, marked, oriented, placed
 from findspot.readers.plausibility import check_plausible
 from findspot.readers.shaping import as_objects, chosen, joined, shaped
 from findspot.readers.tables import read_placed_table
 from findspot.regions.boundaries import boundary
-from findspot.regions.centroids import centroids
+from findspot.regions.centroids import as_centroids
 from findspot.regions.lines import outline_of_lines
 from findspot.regions.polygons import from_rings, valid_polygons
 from findspot.study.messages import validated
@@ -87,12 +87,11 @@ def read_data(path: Path, options: DataOptions, setting: Setting = _NO_STUDY) ->
     with naming(path, options.layer):
         frame = chosen(frame, options)
         if options.centroids and not options.cell:
-            frame = centroids(frame)
+            frame = as_centroids(frame)
         if options.z or options.depth:
             frame = _with_heights(frame, options)
         check_plausible(frame, options)
-        frame = in_own_units(shaped(frame, options), options.units, options.z_units, setting)
-        return as_objects(into_study(frame, setting), options)
+        return as_objects(placed(shaped(frame, options), options, setting), options)
 
 
 def read_outline(
@@ -101,7 +100,7 @@ def read_outline(
     """Read the shapes of a boundary, in the study's system. Points are vertices, in order."""
     with naming(path, options.layer):
         frame = select(_read(path, options, setting, outline=not hull), options.where)
-        check_plausible(frame, options)
+        check_plausible(frame, options, are_vertices=not hull)
         dimensions = shapely.get_dimensions(frame.geometry.to_numpy())
         shapes = frame.geometry.to_numpy()
         if not hull and not dimensions.any():
@@ -114,7 +113,7 @@ def read_outline(
         if isinstance(shapes, list):
             attrs, frame = frame.attrs, gpd.GeoDataFrame(geometry=shapes, crs=frame.crs)
             frame.attrs = attrs
-        return into_study(in_own_units(frame, options.units, None, setting), setting)
+        return placed(frame, options, setting)
 
 
 def _read(path: Path, options: FileOptions, setting: Setting, outline: bool) -> gpd.GeoDataFrame:
@@ -139,7 +138,7 @@ def _read(path: Path, options: FileOptions, setting: Setting, outline: bool) -> 
         frame = with_stated_rules(frame, options)
     if frame.empty:
         raise FindspotError("It has no rows with a position.")
-    return marked(frame, options, setting)
+    return oriented(marked(frame, options, setting), options)
 
 
 def _with_heights(frame: gpd.GeoDataFrame, options: DataOptions) -> gpd.GeoDataFrame:

@@ -10,8 +10,8 @@ import shapely
 from findspot.core.columns import attributes, classes, find_column
 from findspot.core.coordinates import point_coordinates, tolerance, with_geometry
 from findspot.core.errors import FindspotError, counted, naming_rows
+from findspot.core.frames import ready
 from findspot.core.notes import collecting, inform, warn
-from findspot.core.projection import projected
 from findspot.core.text import fold, free_name
 from findspot.study.base import as_list
 
@@ -28,7 +28,7 @@ def objects(shots: gpd.GeoDataFrame, by: str | Sequence[str]) -> gpd.GeoDataFram
     It is kept in `axis_x1` to `axis_z2`, `axis_length`, `axis_bearing` (degrees clockwise from
     the y axis, towards the lower end) and `axis_plunge` (0 to 90). `shots` counts the shots.
     """
-    return merged_shots(projected(with_geometry(shots)), as_list(by))
+    return merged_shots(ready(with_geometry(shots)), as_list(by))
 
 
 def merged_shots(

@@ -4,21 +4,25 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
+import shapely
 
 from findspot.core.errors import FindspotError
-from findspot.core.notes import inform, warn
+from findspot.core.frames import as_checked
+from findspot.core.notes import collecting, inform, warn
+from findspot.core.plausibility import LATITUDE, LONGITUDE, looks_like_degrees, words_of
 from findspot.core.projection import (
     aligned,
     check_distortion,
     in_degrees,
     length_unit,
+    metres_per_height,
     metres_per_unit,
     parse_crs,
     projected,
     scaled,
 )
 from findspot.core.units import metres_in
-from findspot.readers.plausibility import LATITUDE, LONGITUDE, looks_like_degrees, words_of
+from findspot.readers.site_grid import control_targets, fitted
 from findspot.study.sources import FileOptions
 
 
@@ -32,6 +36,13 @@ class Setting:
 
 def marked(frame: gpd.GeoDataFrame, options: FileOptions, setting: Setting) -> gpd.GeoDataFrame:
     """The frame, marked with the system that its coordinates are in."""
+    if options.control:
+        if frame.crs is not None and not (frame.attrs.get("undeclared") or options.crs):
+            raise FindspotError(
+                "`control` places a site grid, but the file names a coordinate system. If it is "
+                "really on the site grid, add `crs: local` beside it."
+            )
+        return frame.set_crs(None, allow_override=True)
     if options.crs is not None:
         return frame.set_crs(parse_crs(options.crs), allow_override=True)
     study = parse_crs(setting.crs)
@@ -52,6 +63,34 @@ def marked(frame: gpd.GeoDataFrame, options: FileOptions, setting: Setting) -> g
     if study is not None:
         inform("The file names no coordinate system, and is taken to be in the study's.")
     return frame if study is None else frame.set_crs(study)
+
+
+def oriented(frame: gpd.GeoDataFrame, options: FileOptions) -> gpd.GeoDataFrame:
+    """Change the sign of the axes that `reverse` names."""
+    if not options.reverse:
+        return frame
+    inform(f"The sign of {' and '.join(sorted(set(options.reverse)))} was changed.")
+    signs = np.array([-1.0 if axis in options.reverse else 1.0 for axis in "xyz"])
+    # Adding zero keeps -0.0 out of the results.
+    geometry = shapely.transform(
+        frame.geometry.to_numpy(), lambda xyz: xyz * signs[: xyz.shape[1]] + 0.0, include_z=None
+    )
+    return frame.set_geometry(gpd.array.from_shapely(geometry, frame.crs))
+
+
+def placed(frame: gpd.GeoDataFrame, options: FileOptions, setting: Setting) -> gpd.GeoDataFrame:
+    """Apply the units and any control points, and bring the frame into the study's system."""
+    z_units = getattr(options, "z_units", None)
+    if options.control is None:
+        return into_study(in_own_units(frame, options.units, z_units, setting), setting)
+    targets = control_targets(options.control, parse_crs(options.control.crs or setting.crs))
+    marks = shapely.points([point.from_ for point in options.control.points])
+    with collecting():
+        sources = oriented(gpd.GeoDataFrame(geometry=marks, crs=targets.crs), options)
+        sources = in_own_units(sources, options.units, None, setting)
+    frame = in_own_units(frame.set_crs(targets.crs), options.units, z_units, setting)
+    starts = shapely.get_coordinates(sources.geometry.to_numpy())
+    return into_study(fitted(frame, options.control.fit, starts, targets), setting)
 
 
 def _is_not_geographic(frame: gpd.GeoDataFrame, setting: Setting) -> bool:
@@ -83,13 +122,15 @@ def in_own_units(
         taken = length_unit(frame.crs) or setting.units
         warn(
             f"The drawing gives its unit as {drawn} ($INSUNITS), but it is read as {taken}. "
-            f"Add `units: {drawn}` beside the file to convert it, or `units: {taken}` to confirm it."
+            f"Add `units: {drawn}` beside the file to convert it, or `units: {taken}` if not."
         )
     if not units and not z_units:
         return frame
     if units and in_degrees(frame):
         raise FindspotError("`units` does not apply to degrees. For heights, use `z_units`.")
-    flat, height = (metres_in(one) / unit if one else 1.0 for one in (units, z_units or units))
+    upward = metres_per_height(frame.crs) if frame.crs else unit
+    flat = metres_in(units) / unit if units else 1.0
+    height = metres_in(z_units or units or "") / upward
     inform(f"Coordinates were multiplied by {flat:.7g} and heights by {height:.7g}.")
     return scaled(frame, flat, height)
 
@@ -106,4 +147,4 @@ def into_study(frame: gpd.GeoDataFrame, setting: Setting) -> gpd.GeoDataFrame:
         frame = aligned(frame, target)
     frame = projected(frame)
     check_distortion(frame)
-    return frame
+    return as_checked(frame)

@@ -6,7 +6,7 @@ from findspot.core.columns import find_column
 from findspot.core.selection import select
 from findspot.readers.joining import join_table
 from findspot.readers.objects import check_whole, merged_shots
-from findspot.regions.centroids import centroids
+from findspot.regions.centroids import as_centroids
 from findspot.regions.squares import square_cells
 from findspot.study.shaping import Shaping
 from findspot.study.sources import DataOptions
@@ -36,7 +36,7 @@ def shaped(frame: gpd.GeoDataFrame, options: Shaping) -> gpd.GeoDataFrame:
     if options.cell:
         frame = square_cells(frame, options.cell, options.anchor)
     if options.centroids:
-        frame = centroids(frame)
+        frame = as_centroids(frame)
     if options.label:
         frame = frame.copy(deep=False)
         frame.attrs["label"] = find_column(frame, options.label)

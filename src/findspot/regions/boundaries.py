@@ -11,8 +11,9 @@ import shapely
 from findspot.core.columns import numbers
 from findspot.core.coordinates import with_geometry
 from findspot.core.errors import FindspotError, naming_rows
+from findspot.core.frames import as_checked, ready
 from findspot.core.notes import warn
-from findspot.core.projection import aligned, parse_crs, projected
+from findspot.core.projection import aligned, parse_crs
 from findspot.regions.gaps import check_gaps, without_gaps
 from findspot.regions.lines import outline_of_lines
 from findspot.regions.polygons import (
@@ -59,7 +60,7 @@ def boundary(
     """
     if snap is not None and not snap >= 0:
         raise FindspotError("`snap` is a distance, and cannot be negative.")
-    frame = projected(as_frame(source, parse_crs(crs)))
+    frame = ready(as_frame(source, parse_crs(crs)))
     region = _hull(frame, hull, concavity) if hull else as_region(frame, snap)
     if buffer:
         region = region.buffered(buffer)
@@ -70,7 +71,7 @@ def boundary(
         if len(z_range) != 2 or z_range[0] == z_range[1]:
             raise FindspotError("`z_range` needs two different heights, such as [-2.4, -0.7].")
         region = region.intersection(Level(region.outline, min(z_range), max(z_range)))
-    return region.to_frame()
+    return as_checked(region.to_frame())
 
 
 def stack(levels: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
@@ -79,7 +80,8 @@ def stack(levels: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
     if not regions or not all(region.has_heights for region in regions):
         raise FindspotError("Every boundary in a stack needs a `z_range`.")
     joined = [level for region in regions for level in region.levels]
-    return Region.stacked(joined, regions[0].crs, any(one.is_hull for one in regions)).to_frame()
+    is_hull = any(one.is_hull for one in regions)
+    return as_checked(Region.stacked(joined, regions[0].crs, is_hull).to_frame())
 
 
 def as_frame(source: Any, crs: Any = None) -> gpd.GeoDataFrame:

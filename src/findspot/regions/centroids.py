@@ -4,6 +4,7 @@ import geopandas as gpd
 import shapely
 
 from findspot.core.errors import counted, naming_rows
+from findspot.core.frames import ready
 from findspot.core.notes import inform, warn
 from findspot.core.projection import in_degrees, projected
 from findspot.regions.polygons import valid_polygons
@@ -11,13 +12,18 @@ from findspot.regions.polygons import valid_polygons
 
 def centroids(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Replace each polygon or line by its centroid, such as a grave by one point. Points stay."""
+    return as_centroids(ready(frame))
+
+
+def as_centroids(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The centroids of a frame that is being read, and is checked afterwards."""
     geometry = frame.geometry.to_numpy().copy()
     dimensions = shapely.get_dimensions(geometry)
     shapes = dimensions > 0
     if not shapes.any():
         return frame
     if in_degrees(frame):
-        return centroids(projected(frame))
+        return as_centroids(projected(frame))
     for place in ((dimensions == 2) & ~shapely.is_valid(geometry)).nonzero()[0]:
         # The two halves of a bow tie have opposite signs, which throws the centroid far off.
         repaired = valid_polygons(frame.iloc[[place]]).geometry

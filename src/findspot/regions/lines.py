@@ -25,6 +25,9 @@ def is_ring(geometry: np.ndarray) -> np.ndarray:
 def enclosed(ring: shapely.Geometry, row: object = 1) -> shapely.Geometry:
     """The area within a closed line, which may need repair; or within the rings of one row."""
     parts = shapely.get_parts(ring)
+    parts = parts[shapely.area(shapely.convex_hull(parts)) > 0] if len(parts) > 1 else parts
+    if not len(parts):
+        return shapely.MultiPolygon()
     if len(parts) > 1:
         return outline_of_lines(parts, [row] * len(parts))
     return shapely.MultiPolygon([shapely.Polygon(_vertices(parts[0]))])

@@ -19,6 +19,7 @@ from findspot.study.base import (
 )
 from findspot.study.derived import Grid, Recoding, Scatter, Tally
 from findspot.study.devices import Capture, Quality
+from findspot.study.placement import Placement, System, as_placement
 from findspot.study.shaping import Shaping
 from findspot.study.tables import Squares, TableOptions
 
@@ -45,10 +46,14 @@ class FileOptions(TableOptions):
     """Instead of `x` and `y`: positions from the names of grid squares, such as B12."""
     layer: str | None = None
     """A layer, a KML folder, or a capture log's `points`, `inner` or `outer`."""
-    crs: Annotated[str | None, BeforeValidator(lambda crs: crs and str(crs))] = None
+    crs: System = None
     """The system that the coordinates are in: `local` or an EPSG code. It overrides the file's."""
     units: Unit = None
     """The unit of the file's coordinates, heights and `cell`, such as `cm` or `ft`, to convert."""
+    reverse: Annotated[list[Literal["x", "y"]], OneOrMore] = Field(default_factory=list)
+    """Axes whose sign is changed: `x` where it rises westward, `y` where it rises southward."""
+    control: Annotated[Placement | None, BeforeValidator(as_placement)] = None
+    """Place a site grid by control points, each as `{from: [x, y], to: [east, north]}`."""
     average: Annotated[Count, Field(le=100_000)] | None = None
     """For a file of NMEA sentences: the number of fixes to average into each point."""
     quality: Annotated[list[Quality], OneOrMore] = Field(default_factory=list)
@@ -62,6 +67,10 @@ class FileOptions(TableOptions):
             raise ValueError("Give both `x` and `y`.")
         if self.x is not None and self.x == self.y:
             raise ValueError("`x` and `y` name the same column.")
+        if self.control and self.crs and self.crs.strip().casefold() != "local":
+            raise ValueError(
+                "With `control`, the file is on a site grid. Move `crs` into `control`."
+            )
         if self.x and self.grid_reference:
             raise ValueError("Give either `x` and `y` or `grid_reference`.")
         if self.squares and (self.x or self.grid_reference):
@@ -196,9 +205,12 @@ class Boundary(OutlineOptions, Source):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.require_one("file", "from_", "rectangle", "vertices", "stack")
-        self.refuse_without_file("crs", "snap")
+        self.refuse_without_file("crs", "snap", "reverse", "control")
         if self.where and not (self.file or self.from_):
             raise ValueError("`where` applies only with `file` or `from`. Remove it.")
-        if self.crs and (self.from_ or self.stack):
-            raise ValueError("`crs` belongs with the file or coordinates themselves. Move it.")
+        for key in ("crs", "reverse", "control"):
+            if getattr(self, key) and (self.from_ or self.stack):
+                raise ValueError(
+                    f"`{key}` belongs with the file or coordinates themselves. Move it."
+                )
         return self

@@ -11,8 +11,8 @@ from scipy import sparse
 
 from findspot.core.coordinates import centres, tolerance
 from findspot.core.errors import FindspotError
+from findspot.core.frames import ready
 from findspot.core.notes import inform
-from findspot.core.projection import projected
 from findspot.core.search import build_tree, query_with_ties
 from findspot.methods.lattices.contiguity import touching
 from findspot.methods.lattices.settings import Neighbours, Weights
@@ -32,7 +32,7 @@ def neighbour_graph(frame: gpd.GeoDataFrame, **options: Any) -> Graph:
     `weights`, as for `join_counts`.
     """
     settings = validated(Weights, options)
-    frame = valid_units(projected(frame), needs_polygons(settings))
+    frame = valid_units(ready(frame), needs_polygons(settings))
     if not frame.index.is_unique:
         raise FindspotError("The frame's index repeats. Call `reset_index()` first.")
     links = by_order(first_order(frame, settings)[0], settings.order, settings.cumulative)[-1]
