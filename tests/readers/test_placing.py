@@ -107,13 +107,13 @@ def test_a_system_that_proj_cannot_compute_is_read_but_not_left(read):
     [
         lambda frame: fs.centrography(frame),
         lambda frame: fs.boundary(frame, hull="convex"),
-        lambda frame: fs.neighbour_graph(frame, neighbours="nearest", k=2),
+        lambda frame: fs.neighbour_graph(frame, nearest=2),
         lambda frame: fs.clip(frame, list(frame.total_bounds)),
         lambda frame: fs.centroids(frame),
     ],
 )
 def test_a_frame_gets_the_checks_of_a_file(call):
-    good = points(SCATTER + (412e3, 142e3), 27700)
+    good = points(np.add(SCATTER, (412e3, 142e3)), 27700)
     with warnings.catch_warnings(action="error", category=fs.FindspotWarning):
         call(good)
     stray = points([*SCATTER, (5000, 5000)])
