@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import findspot as fs
+from findspot.readers.files import read_data
+from findspot.study.sources import DataOptions
 
 from helpers import coordinates, said
 
@@ -62,8 +64,8 @@ def test_decimal_commas_in_kml_are_refused(tmp_path):
 def test_waypoints_and_tracks(tmp_path):
     (path := tmp_path / "a.gpx").write_text(GPX)
     with pytest.raises(fs.FindspotError, match="waypoints, tracks"):
-        fs.read_points(path)
-    marks = fs.read_points(path, layer="waypoints")
+        read_data(path, DataOptions())
+    marks = fs.read_points(path)
     np.testing.assert_array_equal(coordinates(marks, 3)[:, 2], [101.5, np.nan])
     assert marks["name"].iloc[0] == "001"
     assert fs.read_lines(path, layer="tracks").length.item() == pytest.approx(222.2, abs=0.2)

@@ -80,8 +80,8 @@ def _remedy(systems: tuple[pyproj.CRS, pyproj.CRS], position: np.ndarray, accura
         if grids and 0 <= better.accuracy < accuracy and all(grid.url for grid in grids):
             commands = " and ".join(f"`pyproj sync --file {grid.short_name}`" for grid in grids)
             return (
-                f"For {better.accuracy:g} m, get the grid with {commands}, and prepare the data "
-                "again; or keep every input on one datum."
+                f"For {better.accuracy:g} m, get the grid with {commands}, and rerun with "
+                "`-- --forceall`; or keep every input on one datum."
             )
     return (
         "PROJ knows of no better grid that `pyproj sync` can fetch. Keep every input on one datum, "

@@ -66,7 +66,7 @@ def read_drawing(
     copy.write_bytes(_simplified(drawing, entities, opened).encode())
     frame = _table(entities, read(str(copy)))
     frame = set_aside(frame, frame["PaperSpace"].to_numpy(), "on a sheet, not in the model")
-    frame = _without_notation(frame)
+    frame = _without_notation(frame, wanted)
     for kind in frame["Entity"][frame.geometry.isna()].unique():
         unread = frame.geometry.isna() & (frame["Entity"] == kind)
         frame = set_aside(frame, unread.to_numpy(), f"a {kind} with no shape that can be read")
@@ -176,11 +176,16 @@ def _table(entities: dict[int, Entity], shapes: gpd.GeoDataFrame) -> gpd.GeoData
     return gpd.GeoDataFrame(table, geometry=[whole.get(row) for row in entities])
 
 
-def _without_notation(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Labels stand for objects only where nothing else is drawn."""
+def _without_notation(frame: gpd.GeoDataFrame, wanted: str | None) -> gpd.GeoDataFrame:
+    """Labels stand for objects only where nothing else can."""
     texts, notation = (frame["Entity"].isin(kinds).to_numpy() for kinds in (_TEXTS, _NOTATION))
     if texts.any() and (texts | notation).all():
         warn("The layer holds only text, so each label is read as a point where it is anchored.")
+    elif texts.any() and wanted == "points" and not frame["Entity"].isin(_MARKS).any():
+        warn(
+            "The layer has no points or symbols, so each label is read as a point where it is "
+            "anchored. For the middles of its shapes, use `centroids: true` instead."
+        )
     else:
         notation = notation | texts
     hatching = frame["Block"].str.match(_HATCHING).to_numpy(bool, na_value=False)

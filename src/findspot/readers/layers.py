@@ -48,7 +48,7 @@ def read_layer(path: Path, options: FileOptions, wanted: str | None = None) -> g
         if source.lower().endswith(".dxf"):
             frame = _drawing(Path(source), layer, options.encoding, wanted)
         else:
-            read = _placemarks if source.lower().endswith(MARKUP) else _read
+            read = partial(_placemarks, wanted) if source.lower().endswith(MARKUP) else _read
             frame = read(source, layer, options.encoding)
             frame.index += 1
             inform(f"Read {len(frame):,} features.", read=len(frame))
@@ -95,11 +95,15 @@ def _main_layers(layers: dict[str, list[Feature]]) -> list[str]:
     return names if "" not in layers or (len(kinds) > 1 and in_folders) else []
 
 
-def _placemarks(source: str, layer: str | None, encoding: str | None) -> gpd.GeoDataFrame:
+def _placemarks(
+    wanted: str | None, source: str, layer: str | None, encoding: str | None
+) -> gpd.GeoDataFrame:
     layers = parse_placemarks(markup_of(Path(source)), encoding)
     if layer is None and "" in layers:
         return as_layer(layers[""])
     names = [name for name in layers if name] if layer else _main_layers(layers)
+    if layer is None and wanted:
+        names = [name for name in names if (name == "waypoints") == (wanted == "points")] or names
     return as_layer(layers[choose_layer(names, layer)])
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from findspot.core.columns import find_column, numbers
 from findspot.core.errors import FindspotError
 from findspot.core.notes import inform, set_aside
+from findspot.core.plausibility import LATITUDE, LONGITUDE, words_of
 from findspot.core.projection import parse_crs
 from findspot.readers import large
 from findspot.readers.angles import are_angles, parse_angles
@@ -21,7 +22,6 @@ from findspot.readers.formats import format_of
 from findspot.readers.headers import Search
 from findspot.readers.margins import remarks, summaries
 from findspot.readers.national_grid import BRITISH_NATIONAL_GRID, parse_references
-from findspot.readers.plausibility import LATITUDE, LONGITUDE, words_of
 from findspot.readers.square_names import place_in_squares
 from findspot.readers.workbooks import parse_workbook
 from findspot.study.sources import FileOptions
