@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import findspot as fs
 from findspot.instruments.devices import decoder_for, framer_for
+from findspot.instruments.gsi import Gsi, words_of
 from findspot.instruments.records import RecordError
-from findspot.instruments.stations import Gsi, _gsi_words
 from findspot.study.devices import Recording
 
 from helpers import coordinates, said
@@ -132,13 +132,15 @@ def test_recorded_grid_values_are_kept_and_confirm_the_polar_reduction(instrumen
     decode, recorded, agreeing, compared = Gsi(), [], 0, 0
     for line in path.read_text().splitlines():
         plain = {word[:2]: word[6:] for word in line.split()}
+        if plain.get("31") == "+00000000":
+            continue
         if "84" in plain or "81" in plain:
             decode(line.encode() + b"\n")
         if "81" in plain:
             recorded.append([int(plain[index]) / 1000 for index in ("81", "82", "83")])
         if {"81", "31"} <= set(plain) and decode.setup.station is not None:
             compared += 1
-            agreeing += math.dist(decode.polar(_gsi_words(line))[:2], recorded[-1][:2]) <= 0.005
+            agreeing += math.dist(decode.polar(words_of(line))[:2], recorded[-1][:2]) <= 0.005
     assert (agreeing, compared) == (117, 193)
     shots = fs.read_points(path)
     assert coordinates(shots[shots["position"] == "recorded"], 3).tolist() == recorded

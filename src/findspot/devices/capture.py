@@ -2,6 +2,7 @@
 
 import hashlib
 import queue
+import re
 import signal
 import sys
 import tempfile
@@ -21,7 +22,8 @@ from findspot.devices.ports import open_port
 from findspot.devices.view import View
 from findspot.instruments.devices import framer_for
 from findspot.instruments.log import LogWriter, replay
-from findspot.instruments.session import Session
+from findspot.instruments.sentences import Listener
+from findspot.instruments.session import RULES, Session
 from findspot.study.devices import Capture, Recording
 
 Event = dict[str, Any]
@@ -107,7 +109,8 @@ def _opening(settings: Capture) -> list[Event]:
     ]
     commands.append(f"replace {settings.target}" if settings.replace else settings.target)
     commands += [f"{key} {text}" for key in ("type", "caption") if (text := getattr(settings, key))]
-    return [{"start": start, "baud": settings.baud}, *({"command": one} for one in commands)]
+    first = {"start": start, "baud": settings.baud, "rules": RULES}
+    return [first, *({"command": one} for one in commands)]
 
 
 class _Recorder:
@@ -119,6 +122,7 @@ class _Recorder:
         self.first_reading, self.first_fault = session.readings, len(session.faults)
         self.last_byte = self.last_reading = time.monotonic()
         self.first_size = session.drawing.size
+        self.listener = Listener(is_needed=settings.device == "nmea")
         self.heard = 0
         self.advice = ""
 
@@ -134,11 +138,12 @@ class _Recorder:
             try:
                 while not stop.is_set() and not self._has_enough():
                     self._receive(port)
-                    while not typed.empty():
+                    while not typed.empty() and not self.listener.held:
                         line = typed.get().strip()
                         stop.set() if line.lower() == "quit" else self._take([{"command": line}])
                     self._watch(stop)
             finally:
+                self._take_enough(self.listener.release())
                 self._give_up_on_record()
 
     def _has_enough(self) -> bool:
@@ -159,13 +164,16 @@ class _Recorder:
         events: list[Event] = [
             {"time": now, "raw": one.decode("latin-1")} for one in self.framer.feed(data)
         ]
+        self._take_enough(self.listener.pass_on(events, time.monotonic()))
+        if not data and time.monotonic() - self.last_byte > _GAP_SECONDS:
+            self._give_up_on_record()
+
+    def _take_enough(self, events: list[Event]) -> None:
         if self.settings.count is None:
             self._take(events)
         for event in events if self.settings.count else []:
             if not self._has_enough():
                 self._take([event])
-        if not data and time.monotonic() - self.last_byte > _GAP_SECONDS:
-            self._give_up_on_record()
 
     def _give_up_on_record(self) -> None:
         if (piece := self.framer.flush()) and not self._has_enough():
@@ -185,11 +193,13 @@ class _Recorder:
 
     def _watch(self, stop: threading.Event) -> None:
         self.view.refresh()
+        if self.listener.held:
+            return
         waited, timeout = time.monotonic() - self.last_reading, self.settings.timeout
         unheard = self.session.readings == self.first_reading
         reasons = [one.reason for one in self.session.faults[self.first_fault :][-5:]]
         advice = (_GARBLED if self.heard else _SILENT).format(**self.settings.model_dump())
-        if any("fix" in reason or "distance" in reason for reason in reasons):
+        if any(re.search("fix|shot|header", reason) for reason in reasons):
             advice = f"The device is heard, but {reasons[-1]}."
         if timeout is not None and waited > timeout:
             if unheard:

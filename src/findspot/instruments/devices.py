@@ -1,12 +1,26 @@
 """The framer and decoder for each kind of device."""
 
+from dataclasses import dataclass
 from functools import partial
 
 from findspot.instruments import tablets
+from findspot.instruments.gsi import Gsi
 from findspot.instruments.nmea import Nmea
 from findspot.instruments.records import Decoder, Framer
-from findspot.instruments.stations import Gsi, Sdr
+from findspot.instruments.sdr import Sdr
 from findspot.study.devices import Recording
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What is settled when records are read, and so is not stored in a log."""
+
+    station_codes: list[str] | None = None
+    repeated_names: str | None = None
+    is_download: bool = False
+
+
+NO_CHOICES = Choices()
 
 
 def framer_for(recording: Recording) -> Framer:
@@ -21,7 +35,7 @@ def framer_for(recording: Recording) -> Framer:
     return Framer.lines(starts={"nmea": b"$", "wacom": b"*"}.get(recording.device, b""))
 
 
-def decoder_for(recording: Recording) -> Decoder:
+def decoder_for(recording: Recording, choices: Choices = NO_CHOICES) -> Decoder:
     """What reads each record."""
     if recording.layout is not None:
         return partial(tablets.custom, recording.layout)
@@ -29,6 +43,8 @@ def decoder_for(recording: Recording) -> Decoder:
         return tablets.bitpad_binary if recording.device == "bitpad" else tablets.mm_binary
     if recording.device == "nmea":
         return Nmea(recording.quality)
-    if recording.device in ("gsi", "sdr33"):
-        return Gsi() if recording.device == "gsi" else Sdr()
+    if recording.device == "gsi":
+        return Gsi(choices.station_codes)
+    if recording.device == "sdr33":
+        return Sdr(needs_header=choices.is_download)
     return getattr(tablets, recording.device)

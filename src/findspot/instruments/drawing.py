@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from findspot.instruments.control import Control
-from findspot.instruments.records import Reading
+from findspot.instruments.records import UNITS, Reading
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,8 @@ class Mark:
     record: int
     control: Control | None
     fields: dict[str, Any]
+    # Where several records describe the point: all of them, this one's too.
+    described_by: tuple["Mark", ...] = ()
 
 
 class Drawing:
@@ -55,13 +57,35 @@ class Drawing:
             self._undo.append((f"control point {len(control.tablet)}", control.tablet.pop))
             fit = "" if control.waiting else control.describe()
             return f"Control point {len(control.tablet)}. {fit}"
-        marks = self.points if target == "points" else self.rings[target][-1]
+        marks = self.marks(target)
         marks.append(Mark(reading, number, control, fields))
         self._marks_under_control += 1
         name = f"point {len(marks)}" if target == "points" else f"{target} vertex {len(marks)}"
         self._undo.append((name, marks.pop))
-        x, y = self.place(marks[-1])
-        return f"{name.capitalize()} at {x:.10g}, {y:.10g}"
+        return f"{name.capitalize()} at {self._shown(marks[-1])}"
+
+    def marks(self, target: str) -> list[Mark]:
+        """The points, or the vertices of a boundary's open ring."""
+        return self.points if target == "points" else self.rings[target][-1]
+
+    def revise(self, target: str, at: int, mark: Mark) -> str:
+        """Put a better account of a point or vertex in its place."""
+        marks = self.marks(target)
+        name = f"point {at + 1}" if target == "points" else f"{target} vertex {at + 1}"
+        self._undo.append((f"the new record of {name}", partial(marks.__setitem__, at, marks[at])))
+        marks[at] = mark
+        return f"{name.capitalize()} again, at {self._shown(mark)}"
+
+    def pass_over(self) -> None:
+        """Count a step that drew nothing, so that the next `undo` takes back no more than it."""
+        self._undo.append(("a skipped shot", lambda: None))
+
+    def _shown(self, mark: Mark) -> str:
+        """A position as the instrument's own screen has it."""
+        (x, y), unit = self.place(mark), mark.reading.unit
+        if unit in (None, "m") or self.control_of(mark):
+            return f"{x:.10g}, {y:.10g}"
+        return f"{x / UNITS[unit]:.10g}, {y / UNITS[unit]:.10g} {unit}"
 
     def close(self, target: str) -> str:
         """Finish the open ring."""

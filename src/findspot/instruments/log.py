@@ -9,6 +9,8 @@ from typing import Any, BinaryIO
 from pydantic import ValidationError
 
 from findspot.core.errors import FindspotError
+from findspot.instruments.devices import NO_CHOICES, Choices
+from findspot.instruments.sentences import with_sentence_chosen
 from findspot.instruments.session import Session
 
 FORMAT = 1
@@ -16,10 +18,10 @@ _KEY = "findspot_capture_log"
 _EVENTS = {"start": dict, "command": str, "raw": str, "lost": str}
 
 
-def replay(path: Path) -> tuple[Session, int]:
+def replay(path: Path, choices: Choices = NO_CHOICES) -> tuple[Session, int]:
     """The session that a log records, and its number of lines."""
-    session, number = Session(), 1
-    for number, event in _events(path):
+    session, number = Session(choices), 1
+    for number, event in with_sentence_chosen(_events(path)):
         try:
             session.apply(event, number)
         except (ValidationError, UnicodeEncodeError, TypeError):
@@ -45,10 +47,9 @@ def _events(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
             if any(isinstance(event.get(key), kind) for key, kind in _EVENTS.items()):
                 yield number, event
             elif line.strip():
-                yield (
-                    number,
-                    {"lost": line.decode("latin-1"), "reason": "its line in the log is damaged"},
-                )
+                text, reason = line.decode("latin-1"), "its line in the log is damaged"
+                remains = text.rpartition('"raw": "')[2]
+                yield number, {"lost": text, "remains": remains, "reason": reason}
 
 
 def _parsed(line: bytes) -> dict[str, Any] | None:

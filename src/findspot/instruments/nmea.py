@@ -1,7 +1,8 @@
-"""GGA sentences from a satellite receiver."""
+"""Fixes from a satellite receiver."""
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import get_args
 
@@ -10,50 +11,115 @@ from findspot.study.devices import Quality
 
 _QUALITIES = dict(enumerate(get_args(Quality), start=1))
 MEASURED = list(_QUALITIES.values())[:5]
+_MODES = {
+    "R": "rtk-fixed",
+    "F": "rtk-float",
+    "P": "pps",
+    "D": "differential",
+    "A": "autonomous",
+    "E": "estimated",
+    "M": "manual",
+    "S": "simulated",
+}
+_PLACE = "latitude north longitude east"
+# Each sentence's fields, and the fewest that it can have. The most telling sentence is first.
+_FIELDS = {
+    "GGA": (f"utc {_PLACE} quality satellites hdop height", 9),
+    "GNS": (f"utc {_PLACE} mode satellites hdop height", 9),
+    "RMC": (f"utc status {_PLACE} speed course date variation side mode", 9),
+    "GLL": (f"{_PLACE} utc status mode", 4),
+}
+SENTENCES = tuple(_FIELDS)
 _METRES_PER_DEGREE = 111_195
 
 
 class Nmea:
-    """Fixes of the accepted qualities, as longitude, latitude and height above the geoid."""
+    """Fixes of the accepted qualities, as longitude, latitude and height above the geoid.
+
+    A receiver gives each fix in several sentences, so only one kind, `sentence`, is read.
+    """
 
     def __init__(self, accepted: Sequence[str]) -> None:
-        self.accepted = accepted or MEASURED
+        self.accepted = accepted
+        self.sentence = "GGA"
+        self._last = ("", "")
 
     def __call__(self, record: bytes) -> Reading | None:
-        import pynmea2
-
         text = "" if record.startswith(b"#") else text_of(record).strip()
-        if not text or (re.match(r"[$!][A-Z0-9]{3,8},", text) and text[3:6] != "GGA"):
+        kind = text[3:6]
+        is_sentence = re.match(r"[$!][A-Z0-9]{3,8},", text)
+        if not text or (is_sentence and (kind not in ("GGA", self.sentence) or text[1] == "P")):
             return None
-        try:
-            fix = pynmea2.parse(text, check=True)
-        except pynmea2.ChecksumError:
-            raise RecordError("its checksum is wrong or missing") from None
-        except (pynmea2.ParseError, ValueError):
-            raise RecordError("it is not an NMEA sentence") from None
-        if not isinstance(fix, pynmea2.GGA) or not text.startswith("$") or len(fix.data) < 14:
-            raise RecordError("it is not a whole GGA sentence")
-        quality = _QUALITIES.get(fix.gps_qual)
-        if quality is None or not fix.lat or not fix.lon:
+        cells = _cells(text)
+        # GGA says the most, so it takes over if it comes late.
+        is_gga_again, self.sentence = kind == self.sentence == "GGA", kind
+        reading = self._fix(cells)
+        (address, time), self._last = self._last, (text[:6], cells["utc"])
+        is_repeat = time and time == cells["utc"] and address != text[:6]
+        return None if is_repeat and not is_gga_again else reading
+
+    def _fix(self, cells: dict[str, str]) -> Reading:
+        quality = _quality(cells)
+        if not cells["latitude"].strip("0.") and not cells["longitude"].strip("0."):
             raise RecordError("the receiver has no fix")
-        if quality not in self.accepted:
+        if not quality and self.accepted:
+            raise RecordError("the fix does not state the `quality` that is asked for")
+        if quality and quality not in (self.accepted or MEASURED):
             raise RecordError(f"the fix is {quality}, which `quality` does not accept")
+        x = _degrees(cells["longitude"], cells["east"], ("E", "W"), 180)
+        y = _degrees(cells["latitude"], cells["north"], ("N", "S"), 90)
         try:
-            x, y = fix.longitude, fix.latitude
             height, satellites, hdop = (
-                float(fix.data[at]) if fix.data[at] else None for at in (8, 6, 7)
+                float(cells[name]) if cells[name] else None
+                for name in ("height", "satellites", "hdop")
             )
         except ValueError:
             raise RecordError("a field is not a number") from None
-        if (
-            fix.lat_dir not in ("N", "S")
-            or fix.lon_dir not in ("E", "W")
-            or abs(x) > 180
-            or abs(y) > 90
-        ):
-            raise RecordError("its position is not on the globe")
-        fields = {"utc": fix.data[0], "quality": quality, "satellites": satellites, "hdop": hdop}
+        fields = {"utc": cells["utc"], "quality": quality, "satellites": satellites, "hdop": hdop}
         return Reading(x, y, height, fields=fields)
+
+
+def _cells(text: str) -> dict[str, str]:
+    """A sentence's fields by name. Older receivers leave off the last ones."""
+    import pynmea2
+
+    try:
+        values = pynmea2.parse(text, check=True).data
+    except pynmea2.ChecksumError:
+        raise RecordError("its checksum is wrong or missing") from None
+    except (pynmea2.ParseError, ValueError):
+        raise RecordError("it is not an NMEA sentence") from None
+    names, fewest = _FIELDS.get(text[3:6], ("", 0))
+    if not text.startswith("$") or not names or len(values) < fewest:
+        raise RecordError("it is not a whole sentence")
+    return defaultdict(str, zip(names.split(), map(str.strip, values), strict=False))
+
+
+def _quality(cells: dict[str, str]) -> str:
+    """The kind of fix, or nothing if the sentence is too old to say."""
+    if "quality" in cells:
+        quality = _QUALITIES.get(int(cells["quality"])) if cells["quality"].isdecimal() else None
+    elif cells["mode"]:
+        # GNS has a letter for each constellation.
+        quality = next((name for mode, name in _MODES.items() if mode in cells["mode"]), None)
+    else:
+        quality = ""
+    # Fixes that were not measured are marked void too, but `quality` may ask for them.
+    if quality is None or (cells["status"] == "V" and quality in ("", *MEASURED)):
+        raise RecordError("the receiver has no fix")
+    return quality
+
+
+def _degrees(text: str, side: str, sides: tuple[str, str], limit: int) -> float:
+    if not text:
+        raise RecordError("the receiver has no fix")
+    match = re.fullmatch(r"(\d+)(\d\d(?:\.\d*)?)", text)
+    if match is None:
+        raise RecordError("a field is not a number")
+    degrees = float(match[1]) + float(match[2]) / 60
+    if side not in sides or degrees > limit or float(match[2]) > 60:
+        raise RecordError("its position is not on the globe")
+    return degrees if side == sides[0] else -degrees
 
 
 def averaged(fixes: Sequence[Reading]) -> Reading:

@@ -5,22 +5,52 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from findspot.core.units import METRES
+
 LONGEST_RECORD = 4096
+# Instruments often say feet without saying which.
+UNITS = {"feet": METRES["ft"]} | {name: METRES[name] for name in ("m", "ft", "US ft")}
 
 
 class RecordError(ValueError):
     """A record that cannot be used. The message says why."""
 
 
+class UnsoundShotError(RecordError):
+    """A whole record whose position would be wrong. findspot 0.1.0 made a point of it."""
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What tells whether two of a total station's records describe one point."""
+
+    job: str
+    name: str
+    # Coordinates outrank a corrected observation, which outranks a raw one.
+    standing: int = 0
+    # The record says that it was worked out from earlier ones, wherever they lie.
+    revises: bool = False
+    # In metres: how far apart two shots of the point may fall.
+    tolerance: float = 0.1
+    # For a raw shot: the number of its set-up, and the telescope's face.
+    setup: int = 0
+    face: int = 0
+
+
 @dataclass(frozen=True)
 class Reading:
-    """A position. `button` is 0 when none is pressed, and None for a device that has none."""
+    """A position. `button` is 0 when none is pressed, and None for a device that has none.
+
+    Where the record states a `unit`, one of `UNITS`, the position is in metres.
+    """
 
     x: float
     y: float
     z: float | None = None
     button: int | None = None
     fields: dict[str, Any] = field(default_factory=dict)
+    unit: str | None = None
+    identity: Identity | None = None
 
 
 # Returns None for a sound record that holds no position. It may keep state, such as a station.
@@ -71,10 +101,15 @@ class Framer:
         return pending
 
 
+def has_parity(record: bytes) -> bool:
+    """Whether the eighth bits are parity bits, as when seven bits are read as eight."""
+    return not record.isascii() and len({byte.bit_count() % 2 for byte in record}) == 1
+
+
 def text_of(record: bytes, ends: str = "\r\n") -> str:
     """A whole ASCII record without its end. Seven bits with parity, read as eight, are accepted."""
     if not record.isascii():
-        if len({byte.bit_count() % 2 for byte in record}) > 1:
+        if not has_parity(record):
             raise RecordError("it holds bytes that are not text")
         record = bytes(byte & 0x7F for byte in record)
     text = record.decode("ascii")

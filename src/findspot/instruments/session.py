@@ -6,16 +6,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from findspot.core.errors import FindspotError
-from findspot.instruments.devices import decoder_for
+from findspot.instruments.devices import NO_CHOICES, Choices, decoder_for
 from findspot.instruments.drawing import Drawing, Mark
-from findspot.instruments.nmea import averaged
-from findspot.instruments.records import Decoder, Reading, RecordError
+from findspot.instruments.nmea import Nmea, averaged
+from findspot.instruments.records import Decoder, Reading, RecordError, UnsoundShotError
+from findspot.instruments.repeats import Repeats, merged
+from findspot.instruments.stations import TotalStation
 from findspot.study.devices import Recording
 
 HELP = (
     "Type: points | outer | inner | replace outer | replace inner | type NAME | label NAME | "
     "caption TEXT | control X Y | undo | close | take | quit"
 )
+# Stored with each `start` since unsound and repeated shots ceased to make points.
+RULES = 2
 # A streaming tablet repeats faster than a hand can press, and a held cursor wanders little.
 _REPEAT_SECONDS = 0.3
 _REPEAT_COUNTS = 10
@@ -35,7 +39,8 @@ class Session:
     one, or a `command`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, choices: Choices = NO_CHOICES) -> None:
+        self.choices = choices
         self.drawing = Drawing()
         self.faults: list[Fault] = []
         self.recording: Recording | None = None
@@ -45,21 +50,25 @@ class Session:
         self.fixes: list[Reading] = []
         self._decode: Decoder = lambda _: None
         self._last: tuple[Reading, float] | None = None
-        self._streaming = self._taking = False
+        self._streaming = self._taking = self._every_shot_counted = False
+        self._repeats = Repeats()
 
     def apply(self, event: dict[str, Any], number: int) -> str:
         """Act on one event, and say what came of it, if anything."""
         if "start" in event:
             self._start(Recording.model_validate(event["start"]))
+            # What the operator typed in 0.1.0 answered what 0.1.0 showed.
+            self._every_shot_counted = "rules" not in event
             return ""
         if "command" in event:
             return self._command(event["command"])
         raw = event.get("raw", event.get("lost", "")).encode("latin-1")
         try:
-            if "lost" in event:
-                raise RecordError(event.get("reason", "it was cut short"))
-            reading = self._decode(raw)
+            reading = self._reading(event, raw)
         except RecordError as error:
+            if isinstance(error, UnsoundShotError) and self._every_shot_counted:
+                self.drawing.pass_over()
+                self._next_label()
             self.faults.append(Fault(number, str(error), raw))
             return f"A record was skipped, as {error}: {raw[:40]!r}"
         if reading is None:
@@ -69,6 +78,15 @@ class Session:
             return self._measured(reading, number)
         return self._pressed(reading, event.get("time", 0), number)
 
+    def _reading(self, event: dict[str, Any], raw: bytes) -> Reading | None:
+        if "fixes_from" in event and isinstance(self._decode, Nmea):
+            self._decode.sentence = event["fixes_from"]
+        if "lost" not in event:
+            return self._decode(raw)
+        if isinstance(self._decode, TotalStation):
+            self._decode.lose(event.get("remains", event["lost"]).encode("latin-1"))
+        raise RecordError(event.get("reason", "it was cut short"))
+
     def _start(self, recording: Recording) -> None:
         old = self.recording
         if old is not None and (old.device == "nmea") != (recording.device == "nmea"):
@@ -77,7 +95,7 @@ class Session:
             )
         # A total station's set-up still holds when a session is resumed.
         if old is None or old.device != recording.device or old.device not in ("gsi", "sdr33"):
-            self._decode = decoder_for(recording)
+            self._decode = decoder_for(recording, self.choices)
         self.recording, self.fixes, self._last = recording, [], None
         self._streaming = self._taking = False
 
@@ -123,10 +141,32 @@ class Session:
 
     def _record(self, reading: Reading, number: int, kind: str) -> str:
         fields = {"label": "", "type": kind} | reading.fields
-        control = self.drawing.control
-        if self.label and self.target == "points" and not (control and control.waiting):
-            fields["label"], self.label = self.label, _following(self.label)
+        marks, at = self.drawing.marks(self.target), None
+        if self._rule != "all" and not self._awaits_control:
+            at = self._repeats.earlier(marks, reading, anywhere=self._rule == "last")
+        if at is not None:
+            if self._every_shot_counted:
+                self._next_label()
+            mark = Mark(reading, number, self.drawing.control, fields)
+            return self.drawing.revise(self.target, at, merged(marks[at], mark))
+        fields["label"] = self._next_label() or fields["label"]
         return self.drawing.record(self.target, reading, number, fields)
+
+    @property
+    def _rule(self) -> str | None:
+        """Only Sokkia's format says that a name stands for one point."""
+        is_sdr = self.recording is not None and self.recording.device == "sdr33"
+        return self.choices.repeated_names or (None if is_sdr else "all")
+
+    @property
+    def _awaits_control(self) -> bool:
+        return self.drawing.control is not None and self.drawing.control.waiting is not None
+
+    def _next_label(self) -> str:
+        if self.target != "points" or self._awaits_control:
+            return ""
+        label, self.label = self.label, _following(self.label)
+        return label
 
     def _command(self, line: str) -> str:
         word, _, rest = line.strip().partition(" ")

@@ -36,9 +36,11 @@ def read_points(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
     """Read points from a table (give `x`, `y` and perhaps `z`) or a GIS layer.
 
     The options are those of a study's data set. The index is the row number in the file.
+    `study_units` is the unit of the local grid that lengths are converted to, by default metres.
     """
     kind = {} if options.get("centroids") else {"geometry": "points"}
-    frame = read_data(Path(path), validated(DataOptions, kind | options))
+    setting = _setting(options)
+    frame = read_data(Path(path), validated(DataOptions, kind | options), setting)
     with naming(Path(path)):
         point_coordinates(frame)
     return frame
@@ -49,7 +51,10 @@ def read_polygons(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
 
     The options are those of a study's data set. Invalid polygons are repaired, with a warning.
     """
-    frame = read_data(Path(path), validated(DataOptions, {"geometry": "polygons"} | options))
+    setting = _setting(options)
+    frame = read_data(
+        Path(path), validated(DataOptions, {"geometry": "polygons"} | options), setting
+    )
     with naming(Path(path)):
         return valid_polygons(frame)
 
@@ -59,7 +64,8 @@ def read_lines(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
 
     The options are those of a study's data set. A closed line stays a line.
     """
-    return read_data(Path(path), validated(DataOptions, {"geometry": "lines"} | options))
+    setting = _setting(options)
+    return read_data(Path(path), validated(DataOptions, {"geometry": "lines"} | options), setting)
 
 
 def read_boundary(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
@@ -72,9 +78,15 @@ def read_boundary(path: str | Path, **options: Any) -> gpd.GeoDataFrame:
         for key in ("hull", "concavity", "buffer", "minus", "z_range")
         if key in options
     }
+    setting = _setting(options)
     settings = validated(OutlineOptions, options)
-    outline = read_outline(Path(path), settings, hull="hull" in shaping)
+    outline = read_outline(Path(path), settings, setting, hull="hull" in shaping)
     return boundary(outline, snap=settings.snap, **shaping)
+
+
+def _setting(options: dict[str, Any]) -> Setting:
+    """In the library, `study_units` stands for the study's `units`."""
+    return Setting(units=str(options.pop("study_units", "m")))
 
 
 def read_data(path: Path, options: DataOptions, setting: Setting = _NO_STUDY) -> gpd.GeoDataFrame:
@@ -126,12 +138,14 @@ def _read(path: Path, options: FileOptions, setting: Setting, outline: bool) -> 
         raise FindspotError("`squares`, `range` and `header` apply only to a table. Remove them.")
     if kind != "nmea" and (options.average or options.quality):
         raise FindspotError("`average` and `quality` apply only to a file of NMEA sentences.")
+    if kind not in ("gsi", "sdr33", "log") and (options.station_codes or options.repeated_names):
+        raise FindspotError("`station_codes` and `repeated_names` apply only to a total station.")
     if options.layer and kind not in ("layer", "log"):
         raise FindspotError("This file has no layers. Remove `layer`; a workbook takes `sheet`.")
     if kind == "layer":
         frame = read_layer(path, options, "polygons" if outline else None)
     elif kind in INSTRUMENTS:
-        frame = read_instrument(path, kind, options, outline)
+        frame = read_instrument(path, kind, options, outline, setting)
     else:
         frame = read_placed_table(path, options)
     if kind in ("layer", *INSTRUMENTS):

@@ -115,8 +115,10 @@ def in_own_units(
     frame: gpd.GeoDataFrame, units: str | None, z_units: str | None, setting: Setting
 ) -> gpd.GeoDataFrame:
     """Convert coordinates to the unit of their system."""
-    unit = metres_per_unit(frame.crs) if frame.crs else metres_in(setting.units)
     drawn = frame.attrs.get("drawn_in")
+    if not (drawn or units or z_units):
+        return frame
+    unit = metres_per_unit(frame.crs) if frame.crs else metres_in(setting.units)
     if drawn and not units and not in_degrees(frame) and abs(metres_in(drawn) / unit - 1) > 1e-5:
         # Templates set this, and many who draw in metres leave it as it came.
         taken = length_unit(frame.crs) or setting.units

@@ -176,9 +176,7 @@ class Plan:
         files = {one: self._checksum(one) for path in paths.values() for one in with_sidecars(path)}
         header = self.study.header
         settings = {
-            # The unit matters only to a file that is converted to it.
-            "setting": {"crs": header.crs}
-            | ({"units": header.units} if {"units", "z_units"} & set(options) else {}),
+            "setting": {"crs": header.crs, "units": header.units},
             "options": options,
         }
         if paths.get("file") in self.captures:

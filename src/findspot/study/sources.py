@@ -30,6 +30,12 @@ def _check_unit(unit: str | None) -> str | None:
     return unit
 
 
+def _as_codes(codes: Any) -> list[str] | None:
+    if codes is None:
+        return None
+    return [str(code) for code in (codes if isinstance(codes, list | tuple) else [codes])]
+
+
 Unit = Annotated[str | None, AfterValidator(_check_unit)]
 
 
@@ -58,6 +64,10 @@ class FileOptions(TableOptions):
     """For a file of NMEA sentences: the number of fixes to average into each point."""
     quality: Annotated[list[Quality], OneOrMore] = Field(default_factory=list)
     """For a file of NMEA sentences: the kinds of fix to accept. By default, every measured one."""
+    station_codes: Annotated[list[str] | None, BeforeValidator(_as_codes)] = None
+    """For GSI: the codes of the blocks that mark a set-up, or `[]` if none does."""
+    repeated_names: Literal["last", "all"] | None = None
+    """For a total station: make one point of each name, or one of every record."""
     where: dict[str, Condition] = Field(default_factory=dict)
     """Keep rows whose column has a value, one of a list, or meets `{min, max, like, not}`."""
 
