@@ -15,6 +15,8 @@ from findspot.readers.headers import Search
 
 SMALLEST = 500_000
 _SAMPLE = 40_000
+# Small enough to stay in the processor's cache.
+_BLOCK = 1 << 17
 # With fewer distinct values than this, a column may hold codes such as 1.1 and 1.10.
 _MEASUREMENTS = 100
 # Before 3.1, pandas' usual conversion is exact only up to 15 digits.
@@ -43,10 +45,10 @@ def parse_large(text: str, search: Search, as_text: str | None) -> pd.DataFrame 
         return None
     try:
         delimiter, header_row = layout = find_layout(text, search)
-        if delimiter == " " or header_row > 1 or find_layout(start, search) != layout:
+        if delimiter == " " or header_row > 1:
             return None
         with collecting() as notes:
-            sample = parse_delimited(start, search)
+            sample = parse_delimited(start, search, layout)
     except FindspotError:
         return None
     content = text.encode()
@@ -55,7 +57,7 @@ def parse_large(text: str, search: Search, as_text: str | None) -> pd.DataFrame 
     grid = _grid(content, skipped, ord(delimiter), sample.shape[1])
     if grid is None or heading.count(b'"') % 2 or b"\r" in heading.rstrip():
         return None
-    if b'"' in content and not _has_sound_quotes(grid, heading, delimiter, search):
+    if b'"' in content and not _has_sound_quotes(grid, heading, layout, search):
         return None
     native = _native_columns(sample, grid, delimiter, search, as_text)
     table = _parsed(content, delimiter, header_row, list(sample), native, grid)
@@ -82,13 +84,16 @@ def _grid(content: bytes, skipped: int, delimiter: int, width: int) -> _Grid | N
     if content.find(b'"', skipped) >= 0:
         ends = ends[~np.logical_xor.accumulate(data == _QUOTE)[ends]]
         rows = np.count_nonzero(data[ends] == _NEWLINE) + 1
-    if len(ends) + 1 != rows * width or (data[ends[width - 1 :: width]] != _NEWLINE).any():
+    if not len(ends) or len(ends) + 1 != rows * width:
+        return None
+    if (data[ends[width - 1 :: width]] != _NEWLINE).any():
         return None
     return _Grid(data, ends, width)
 
 
-def _has_sound_quotes(grid: _Grid, heading: bytes, delimiter: str, search: Search) -> bool:
+def _has_sound_quotes(grid: _Grid, heading: bytes, layout: tuple[str, int], search: Search) -> bool:
     """Whether quotes enclose whole cells, and the careful reader accepts those that are odd."""
+    delimiter = layout[0]
     data, quotes = grid.data, np.flatnonzero(grid.data == _QUOTE)
     if len(quotes) % 2:
         return False
@@ -110,7 +115,7 @@ def _has_sound_quotes(grid: _Grid, heading: bytes, delimiter: str, search: Searc
     records = b"\n".join(data[starts[row] : row_ends[row]].tobytes() for row in rows)
     try:
         with collecting():
-            parse_delimited((heading + records).decode(), search)
+            parse_delimited((heading + records).decode(), search, layout)
     except FindspotError:
         return False
     return True
@@ -153,17 +158,19 @@ def _are_measurements(spellings: pd.Series, plain: str) -> bool:
 
 def _columns_of_codes(grid: _Grid) -> set[int]:
     """The columns with a cell such as 007 or 12E4, perhaps behind a quote or spaces."""
-    data = grid.data
-    digit = data - np.uint8(_ZERO) < 10
-    # Of the bytes that pandas allows before a digit, only these do not begin a cell.
-    inner = digit | (data == _POINT)
-    zeros = np.flatnonzero((data[1:-1] == _ZERO) & digit[2:] & ~inner[:-2]) + 1
-    decimals = data[zeros - 1] == _COMMA
-    if decimals.any():
-        decimals &= grid.ends.take(np.searchsorted(grid.ends, zeros - 1), mode="clip") != zeros - 1
-    letters = np.flatnonzero((data[1:] | 0x20 == ord("e")) & inner[:-1]) + 1
-    first = {0} if data[0] == _ZERO and digit[1] else set()
-    return first | grid.columns_at(np.r_[zeros[~decimals], letters])
+    data, found = grid.data, []
+    for start in range(0, len(data), _BLOCK):
+        block = data[start : start + _BLOCK + 2]
+        digit = block - np.uint8(_ZERO) < 10
+        in_number = digit | (block == _POINT)
+        zeros = (block[1:-1] == _ZERO) & digit[2:] & ~in_number[:-2]
+        letters = (block[1:-1] | 0x20 == ord("e")) & in_number[:-2]
+        found.append(np.flatnonzero(zeros | letters) + start + 1)
+    places = np.concatenate(found)
+    # The zero of 1,05 does not begin a cell.
+    in_cell = grid.ends.take(np.searchsorted(grid.ends, places - 1), mode="clip") != places - 1
+    first = {0} if data[0] == _ZERO and chr(data[1]).isdigit() else set()
+    return first | grid.columns_at(places[~(in_cell & (data[places - 1] == _COMMA))])
 
 
 def _parsed(
