@@ -1,10 +1,15 @@
 import json
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 
 import findspot as fs
+from findspot.instruments.devices import framer_for
+from findspot.instruments.session import Session
 
 from helpers import findspot, said
 from simulated import Capturing
@@ -220,13 +225,11 @@ def test_lengths_come_out_in_the_unit_that_is_wanted(saved, unit, options, facto
 
 @pytest.mark.slow
 def test_a_study_in_feet(tmp_path):
-    import geopandas as gpd
-
     points = [sdr("08TP", name, 100, east, 50) for name, east in ((1, 200), (2, 300))]
     (tmp_path / "a.sdr").write_bytes(stream([header("121111"), *points]))
     (tmp_path / "a.yaml").write_text("format: 1\nunits: ft\ndata: {finds: {file: a.sdr}}\n")
-    findspot("run", tmp_path / "a.yaml")
-    finds = gpd.read_file(next((tmp_path / "results").rglob("*.gpkg")), layer="finds")
+    findspot("run", "a.yaml", cwd=tmp_path)
+    finds = gpd.read_file(tmp_path / "results" / "a" / "a.gpkg", layer="finds")
     assert finds.geometry.x.tolist() == [200, 300]
 
 
@@ -314,3 +317,21 @@ def test_a_live_capture_agrees_with_its_replay(cable, tmp_path):
     cable.send(stream([sdr("09F1", "S", 2, 30, 90, 90)]))
     assert session.finish() == 0
     same(places(tmp_path / "a.log", study_units="ft"), [*HERE, [1030, 2000, 50]])
+
+
+DAMAGEABLE = [("sdr33", job) for job in JOBS.values()] + [
+    ("gsi", [block(2, "A", 1500), STAND, SHOT])
+]
+
+
+@given(data=st.data(), noise=st.binary(max_size=4), lost=st.integers(0, 40))
+def test_no_damage_to_a_job_gives_a_traceback(data, noise, lost):
+    device, lines = data.draw(st.sampled_from(DAMAGEABLE))
+    whole = stream(lines)
+    at = data.draw(st.integers(0, len(whole)))
+    session = Session()
+    session.apply({"start": {"device": device}}, 0)
+    records = framer_for(session.recording).feed(whole[:at] + noise + whole[at + lost :])
+    for number, record in enumerate(records):
+        session.apply({"raw": record.decode("latin-1")}, number).encode()
+    assert all(np.isfinite(session.drawing.place(mark)).all() for mark in session.drawing.points)

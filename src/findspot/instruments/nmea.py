@@ -45,9 +45,9 @@ class Nmea:
         self._last = ("", "")
 
     def __call__(self, record: bytes) -> Reading | None:
-        text = "" if record.startswith(b"#") else text_of(record).strip()
+        text = "" if record.startswith(b"#") or record == b"$" else text_of(record).strip()
         kind = text[3:6]
-        is_sentence = re.match(r"[$!][A-Z0-9]{3,8},", text)
+        is_sentence = re.match(r"[$!][A-Z0-9]{3,24},", text)
         if not text or (is_sentence and (kind not in ("GGA", self.sentence) or text[1] == "P")):
             return None
         cells = _cells(text)

@@ -133,7 +133,7 @@ _OTHER_FIELD_BOOKS = (
     Format(
         "a u-blox receiver's binary log",
         "Save it as NMEA or KML with u-center.",
-        rb"\A\xb5\x62[\x01-\x28]",
+        rb"\A(?:#[^\n]*\n)*\xb5\x62[\x01-\x28]",
     ),
     Format(
         "a Garmin file",

@@ -12,13 +12,13 @@ _LINE = rb"(?:\A(?:\xef\xbb\xbf)?|[\r\n])"
 _SDR_POINT = (
     rb"0[289](?:TP|KI|CO|F1|F2|MC)(?:[^\r\n,;\t]{16}){1,2}(?:[-\d][\d. ]{15}){2}[^\r\n]*[\r\n]+"
 )
+_CHECKED_SENTENCE = rb"(?:[A-Z]{5}|P[A-Z0-9]{3,12}),[^\r\n]*\*[0-9A-Fa-f]{2}"
 _SIGNATURES = {
     "log": rb'\A\{"findspot_capture_log"',
     "gsi": _LINE + rb"\*?[14]1[\d.]{4}[-+][^\r\n]{8}(?:[^\r\n]{8})? (?:\d\d[\d.]{4}[-+]|[\r\n])",
     # Without its header a download is still known, so that it can be refused for that.
     "sdr33": _LINE + rb"(?:[ \t]*\x02?[ \t]*00[A-Z]{2}SDR|(?:%s){2})" % _SDR_POINT,
-    "nmea": _LINE
-    + rb"\$(?:[A-Z]{5},[^\r\n]*\*[0-9A-Fa-f]{2}|G[A-Z](?:GGA|RMC|GLL),[^\r\n]*,[NS],)",
+    "nmea": _LINE + rb"\$+(?:%s|G[A-Z](?:GGA|RMC|GLL),[^\r\n]*,[NS],)" % _CHECKED_SENTENCE,
 }
 INSTRUMENTS = tuple(_SIGNATURES)
 
