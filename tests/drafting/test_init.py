@@ -234,3 +234,45 @@ def test_a_draft_made_with_options_runs(tmp_path):
     assert list(load_study(tmp_path / "study.yaml").boundaries) == ["g"]
     findspot("run", "study.yaml", cwd=tmp_path)
     assert "f_surface_summary" in layers(tmp_path / "results/study/study.gpkg")
+
+
+def drafted_text(tmp_path, text, **hints):
+    (tmp_path / "study.yaml").unlink(missing_ok=True)
+    (tmp_path / "f.csv").write_text(text, "utf-8")
+    said = "\n".join(draft_study([tmp_path / "f.csv"], tmp_path / "study.yaml", Hints(**hints)))
+    assert not check_study(tmp_path / "study.yaml")[1]
+    return load_study(tmp_path / "study.yaml"), said
+
+
+def test_a_list_with_no_header_goes_by_position(tmp_path):
+    text = finds(12, z=measured, code=mixed("BONE", "FLINT")).to_csv(header=False)
+    study, said = drafted_text(tmp_path, text)
+    data = study.data["f"]
+    assert (data.header, data.x, data.y, data.z) == (False, "column_2", "column_3", "column_4")
+    assert "north first" in said
+    assert drafted_text(tmp_path, text, x="3", y="2")[0].data["f"].x == "column_3"
+
+
+def test_tables_side_by_side_are_both_drafted(tmp_path):
+    parts = [finds(25, Ca=measured), pd.DataFrame({"": [""] * 25}), finds(25, 1, Zn=measured)]
+    study, _ = drafted_text(tmp_path, pd.concat(parts, axis=1).to_csv(index=False))
+    assert [one.range for one in study.data.values()] == ["A1:C", "E1:G"]
+    assert study.analyses["f_2_variogram"].value == ["Zn"]
+
+
+def test_values_below_a_limit_get_a_rule_and_are_mapped(tmp_path):
+    text = finds(30, P=measured).to_csv(index=False) + "101,101,<0.5\n"
+    study, said = drafted_text(tmp_path, text)
+    assert (study.data["f"].below_limit, "half the limit" in said) == ({"P": "half"}, True)
+    assert study.analyses["f_variogram"].value == ["P"]
+    assert drafted_text(tmp_path, text, below_limit="zero")[0].data["f"].below_limit == "zero"
+
+
+def test_angles_are_degrees_whatever_their_columns_are_called(tmp_path):
+    text = "x,y\n1°49'34W,51°10'44N\n1°49'30W,51°10'40N\n1°49'31W,51°10'49N\n"
+    assert drafted_text(tmp_path, text)[0].header.crs == "EPSG:32630"
+
+
+def test_an_axis_that_rises_southward_is_reversed(tmp_path):
+    draft = Drafted(tmp_path, f=finds().set_axis(["East", "South"], axis=1))
+    assert (draft.study.data["f"].reverse, "A guess" in draft.said) == (["y"], True)

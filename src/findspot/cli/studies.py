@@ -85,6 +85,10 @@ def init(
     ] = None,
     encoding: Annotated[str | None, _option("encoding", "NAME", "Such as cp1250.")] = None,
     decimal: Annotated[str | None, _option("decimal", "MARK", "A point or a comma.")] = None,
+    range_: Annotated[str | None, _option("range", "CELLS", "The table, as in B3:F40.")] = None,
+    below_limit: Annotated[
+        str | None, _option("below-limit", "RULE", "What <0.5 becomes, such as half or missing.")
+    ] = None,
 ) -> None:
     """Draft a study from data files. With none, copy out the demonstration."""
     from findspot.cli.running import printable
@@ -101,6 +105,8 @@ def init(
         cell=cell,
         encoding=encoding,
         decimal=decimal,
+        range=range_,
+        below_limit=below_limit,
     )
     if not files and hints != Hints():
         raise FindspotError("Name the data files that these options describe.")

@@ -61,6 +61,8 @@ class Columns:
         likely = [*(name for name in named if name in texts), *worded, *named]
         for name in dict.fromkeys([*likely, *others]):
             column, sure = self.table[name], name in likely and not self._are_references(name)
+            if sure and self._share(name, known.FINDS) > 0.8:
+                return name
             if not sure and column.count() < 3 * self._distinct[name]:
                 continue
             if self.layout.divides_the_plan(column, sure) or (

@@ -1,5 +1,6 @@
 """What the user tells `init`, in place of a guess."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,8 @@ from findspot.core.errors import FindspotError
 from findspot.core.projection import parse_crs
 from findspot.core.text import fold
 from findspot.core.units import metres_in
+from findspot.study.messages import validated
+from findspot.study.tables import TableOptions
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Hints:
     cell: float | None = None
     encoding: str | None = None
     decimal: str | None = None
+    range: str | None = None
+    below_limit: str | None = None
 
     def __post_init__(self) -> None:
         if (self.x is None) != (self.y is None):
@@ -37,6 +42,7 @@ class Hints:
         if self.cell is not None and not 0 < self.cell < float("inf"):
             raise FindspotError("--cell must be above 0.")
         parse_crs(self.crs)
+        validated(TableOptions, self.reading("text"))
         metres_in(self.units or "m")
 
     def columns(self) -> list[tuple[str, str]]:
@@ -47,7 +53,12 @@ class Hints:
 
     def reading(self, kind: str) -> dict[str, Any]:
         """The settings for reading a file of some format."""
-        keys = {"text": ("encoding", "decimal"), "workbook": ("decimal",), "layer": ("encoding",)}
+        table = ("decimal", "range", "below_limit")
+        keys = {
+            "text": ("encoding", *table),
+            "workbook": table,
+            "layer": ("encoding", "below_limit"),
+        }
         return {key: getattr(self, key) for key in keys.get(kind, ()) if getattr(self, key)}
 
     def is_boundary(self, path: Path, name: str) -> bool:
@@ -55,9 +66,15 @@ class Hints:
         return any(Path(one) == path or fold(one) == fold(name) for one in self.boundary)
 
 
+def spellings(columns: Iterable[str]) -> dict[str, str]:
+    """Columns by the folded names that mean them. One with no heading goes by its number too."""
+    own = {fold(column): column for column in columns}
+    return {name.removeprefix("column_"): column for name, column in own.items()} | own
+
+
 def spelt(frame: pd.DataFrame, *names: str | None) -> list[str]:
     """The frame's own spellings of those of some columns that it has."""
-    own = {fold(column): column for column in frame}
+    own = spellings(frame.columns)
     return [
         name if name in frame else own[fold(name)] for name in names if name and fold(name) in own
     ]

@@ -44,7 +44,7 @@ class Layout:
         likeness = _beyond_chance(codes, codes[nearest])
         if likeness > 0.85 and not named_as_type:
             return True
-        return likeness > 0.4 and _in_one_patch(places, codes) > (0.94 if named_as_type else 0.9)
+        return likeness > 0.4 and _in_one_patch(places, codes) > (0.95 if named_as_type else 0.9)
 
     def divides_the_section(self, column: pd.Series) -> bool:
         """Whether each value has a band of heights to itself, as spits do."""

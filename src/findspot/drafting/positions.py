@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from findspot.drafting.vocabulary import says, words
 from findspot.readers.national_grid import REFERENCE
 
 HEIGHTS = {"z", "zcoord", "elevation", "elev", "altitude", "hohe", "od"}
+WESTING, SOUTHING = {"west", "westing"}, {"south", "southing"}
 _AXES = (
     (LONGITUDE, LATITUDE),
     (
@@ -22,6 +24,7 @@ _AXES = (
     ),
     ({"x", "xcoord", "coordx"}, {"y", "ycoord", "coordy"}),
     ({"e"}, {"n"}),
+    (EASTING - {"e"} | WESTING, NORTHING - {"n"} | SOUTHING),
 )
 COORDINATES = (
     {word for pair in _AXES for one in pair for word in one} | HEIGHTS | {"coord", "depth"}
@@ -32,14 +35,35 @@ _ROWS_SEEN = 2000
 def guess_positions(table: pd.DataFrame, hints: Hints) -> list[dict[str, Any]]:
     """Each set of settings that might place a table's rows, the likeliest first."""
     table = table.iloc[:: 1 + len(table) // _ROWS_SEEN]
-    numeric = [name for name in table if _share(table[name], r"[-+\N{MINUS SIGN}]?[\d.,]") > 0.5]
+    numeric = [
+        name
+        for name in table
+        if _share(table[name], r"([-+\N{MINUS SIGN}]|[NSEW] ?(?=\d+[ °d]))?[\d.,]") > 0.5
+    ]
     given = spelt(table, hints.x, hints.y)
     pairs = [(given[0], given[1])] if len(given) == 2 else list(dict.fromkeys(_pairs(numeric)))
+    if not pairs and is_headless(table):
+        pairs = _adjacent(table)
+    # Columns that hold words are tried last, so that the reader says which cell is wrong.
+    if not pairs and len(table):
+        plain = [name for name in table if words(name) <= COORDINATES]
+        pairs = list(_pairs(plain))[:1]
     if hints.crs and hints.crs.upper() not in ("4326", "EPSG:4326"):
         pairs.sort(key=lambda pair: says(pair[0], LONGITUDE))
     found: list[dict[str, Any]] = [{"x": x, "y": y} for x, y in pairs]
     found += [{"grid_reference": name} for name in table if _are_references(table[name])]
     return [one | _heights(table, numeric, one.get("x", ""), hints) for one in found]
+
+
+def is_headless(table: pd.DataFrame) -> bool:
+    """Whether the reader found no header, and named the columns by position."""
+    return all(re.fullmatch(r"column_\d+", name) for name in table)
+
+
+def _adjacent(table: pd.DataFrame) -> list[tuple[str, str]]:
+    """The first two columns of decimals that stand side by side, as in an instrument's list."""
+    decimals = table.select_dtypes("float")
+    return [pair for pair in pairwise(table) if all(name in decimals for name in pair)][:1]
 
 
 def _share(column: pd.Series, pattern: str) -> float:
@@ -73,6 +97,9 @@ def _twins(x: str, names: list[str], letter: str, digit: str) -> list[str]:
 
 def _heights(table: pd.DataFrame, numeric: list[str], x: str, hints: Hints) -> dict[str, str]:
     named = [name for name in numeric if says(name, HEIGHTS)]
+    if is_headless(table) and x and not hints.x:
+        third = list(table)[list(table).index(x) + 2 :][:1]
+        named = [name for name in third if table[name].dtype.kind == "f"]
     if found := [*spelt(table, hints.z), *_twins(x, numeric, "z", "3"), *named]:
         return {"z": found[0]}
     return next(({"depth": name} for name in numeric if says(name, {"depth"})), {})

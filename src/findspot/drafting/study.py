@@ -9,17 +9,18 @@ from typing import Any
 
 import pyproj
 
-from findspot.core.errors import FindspotError, suggestion
+from findspot.core.errors import FindspotError, listing, suggestion
 from findspot.core.files import bundled, write_text
 from findspot.core.notes import collecting
 from findspot.core.text import fold, free_name
 from findspot.drafting.analyses import sketch_of, suggest
 from findspot.drafting.areas import Areas, common_system, into_system
 from findspot.drafting.draft import Entry, as_yaml, write_checked
-from findspot.drafting.hints import Hints
-from findspot.drafting.inputs import Input, examine
+from findspot.drafting.hints import Hints, spellings
+from findspot.drafting.inputs import Input
 from findspot.drafting.kinds import recognise, together
 from findspot.drafting.links import link
+from findspot.drafting.opening import examine
 from findspot.drafting.outlines import find_outlines
 from findspot.study.base import Section
 from findspot.study.schema import schema_text
@@ -88,7 +89,7 @@ def _check_hints(inputs: list[Input], hints: Hints) -> None:
     absent = (name for name in hints.boundary if not Path(name).is_file())
     wanted += [("boundary", name, "file or layer", parts) for name in absent]
     for key, name, noun, choices in wanted:
-        if choices and fold(name) not in map(fold, choices):
+        if choices and fold(name) not in spellings(choices):
             raise FindspotError(
                 f"--{key}: There is no {noun} '{name}'. {suggestion(name, choices)}"
             )
@@ -145,7 +146,7 @@ def _entry(one: Input, target: Path) -> Entry:
 
 
 def _described(one: Input) -> str:
-    part = one.options.get("layer") or one.options.get("sheet")
+    part = listing(one.options[key] for key in ("layer", "sheet", "range") if key in one.options)
     what = [] if one.kind in ("table", "unused") else [f"{one.kind}, as '{one.name}'."]
     return " ".join([f"{one.path.name}{f', {part}' if part else ''}:", *what, *one.remarks])
 
