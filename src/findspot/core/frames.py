@@ -15,6 +15,7 @@ from findspot.core.plausibility import (
 from findspot.core.projection import check_distortion, parse_crs, projected
 
 _CHECKED = "checked"
+_SAMPLE = 5000
 
 
 def ready(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -47,8 +48,9 @@ def check_frame(frame: gpd.GeoDataFrame, distortion: bool = True) -> None:
 def as_checked(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Mark a frame as checked. The mark holds for its rows, but not in another system or place."""
     frame = frame.copy(deep=False)
-    if len(frame):
-        frame.attrs[_CHECKED] = (_system(frame), *map(float, frame.total_bounds))
+    if len(points := _sample(frame)):
+        bounds = [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()]
+        frame.attrs[_CHECKED] = (_system(frame), *bounds)
     return frame
 
 
@@ -61,8 +63,15 @@ def _is_checked(frame: gpd.GeoDataFrame) -> bool:
     mark = frame.attrs.get(_CHECKED)
     if not isinstance(mark, tuple | list) or frame.empty or mark[0] != _system(frame):
         return False
-    bounds = frame.total_bounds
-    return bool((bounds[:2] >= mark[1:3]).all() and (bounds[2:] <= mark[3:]).all())
+    points = _sample(frame)
+    return bool(((points >= mark[1:3]) & (points <= mark[3:])).all(axis=1).sum() > len(points) / 2)
+
+
+def _sample(frame: gpd.GeoDataFrame) -> np.ndarray:
+    """Corners of some rows. All of a million would slow the reading of a table."""
+    some = np.asarray(frame.geometry.array[:: 1 + len(frame) // _SAMPLE])
+    corners = shapely.bounds(some).reshape(-1, 2)
+    return corners[np.isfinite(corners).all(axis=1)]
 
 
 def _is_made_of_degrees(frame: gpd.GeoDataFrame) -> bool:
