@@ -13,7 +13,7 @@ WORDS = [
     ("Fíbula Punção Botão", "cp1252 cp860 mac_roman"),
     ("Nůžky Přezka Záušnice Pečeť", "cp1250 cp852 iso8859_2 mac_latin2"),
     ("PRZEKŁUWACZ KABŁĄCZEK CIĘŻAREK", "cp1250 cp852 iso8859_2 mac_latin2"),
-    ("Ezgitaşı Mühür Düğme", "cp1254 cp857 mac_turkish"),
+    ("Ezgitaşı Mühür Düğme", "cp1254 cp857 mac_turkish"),  # noqa: RUF001
     ("Antkaklė Įmova Grąžtas", "cp1257 cp775"),
     ("Αμφορέας Λύχνος Ήλος", "cp1253 cp737 mac_greek"),
     ("Проколка Шило Пряжка", "cp1251 cp866 koi8_r mac_cyrillic iso8859_5"),

@@ -38,6 +38,7 @@ def test_a_stray_comma_does_not_multiply_other_columns(read, delimiter, stray):
     assert places(read(content))[0] == [100.36, 201.032]
     assert read(content)["g"].iloc[0] == 1.25
     assert "photos has a decimal comma" in said(lambda: read(content))
+    assert ("If it is a list" in said(lambda: read(content))) == (delimiter == ",")
 
 
 def test_another_columns_mark_is_never_used_in_silence(read):

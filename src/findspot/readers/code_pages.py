@@ -28,9 +28,9 @@ _PIECE = re.compile(r"([^\W\d_ºªµ²³¹¼½¾]+)|[^0-9]")
 # Signs where people put them: 12°, m², ±3, µg, l’os, «this», and so on.  # noqa: RUF003
 _USUAL_SIGN = re.compile(
     r"(?<=[0-9])[°º±×½¼¾’”´‰€ª–]|(?<=\b[Nn])[°º]|°(?=[CF]?$)|(?<=m)[²³]|µ(?=[a-zS]{1,2}$)"  # noqa: RUF001
-    r"|^[±×§€£№Ø](?=[0-9]|$)|^[–—…•·]$|(?<=\w)[’´](?=s$)|(?<=\b[dlDL])’(?=\w)"  # noqa: RUF001
+    r"|^[±×§€£№Ø](?=[0-9]|$)|^[–—•·]$|…$|(?<=\w)[’´](?=s$)|(?<=\b[dlDL])’(?=\w)"  # noqa: RUF001
 )
-_PUNCTUATION = re.compile(r"^[«“„‘¿¡]|[»”“’…®™]$|\xa0|(?<=\w)[’–—·](?=\w)")  # noqa: RUF001
+_PUNCTUATION = re.compile(r"^[«“„‘¿¡]|[»”“’®™]$|\xa0|(?<=\w)[’–—·](?=\w)")  # noqa: RUF001
 _USUAL, _PUNCTUATING, _ODD = 5.0, 9.0, 17.0
 _STRAY_LETTER = 6.0
 _OTHER_LANGUAGE = 6.0
@@ -62,7 +62,9 @@ def readings(content: bytes) -> list[Reading]:
         costs = np.array([_costs(text) for text in texts])
         # A file is mostly in one language, but may hold names from others.
         costs = np.minimum(costs, (costs + rarities).min(axis=1, keepdims=True) + _OTHER_LANGUAGE)
-        found[letters] = Reading(handicaps[page] + (costs.sum(axis=0) + rarities).min(), page, texts)
+        found[letters] = Reading(
+            handicaps[page] + (costs.sum(axis=0) + rarities).min(), page, texts
+        )
     _costs.cache_clear()
     return sorted(found.values())
 
@@ -94,7 +96,9 @@ def _costs(text: str) -> np.ndarray:
             costs += _USUAL
         elif piece[1]:
             costs += word_costs(piece[1])
-            costs += _STRAY_LETTER * (len(piece[1]) == 1 and len(text) > 1 and not piece[1].isascii())
+            costs += _STRAY_LETTER * (
+                len(piece[1]) == 1 and len(text) > 1 and not piece[1].isascii()
+            )
         else:
             costs += _PUNCTUATING if _PUNCTUATION.match(text, piece.start()) else _ODD
     return costs

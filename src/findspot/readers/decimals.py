@@ -35,6 +35,9 @@ class Decimals:
 
     def mark_for(self, name: str, spellings: list[str]) -> str | None:
         """The mark to read a column with. None means a point, and that a comma is unreadable."""
+        if self.comma_delimited and name in self.slight and self.shown[name] == ",":
+            example = next(text for text in spellings if "," in text)
+            warn(f"'{example}' in {name} is read as one number. If it is a list, use no comma.")
         if name in self.shown or self.stated:
             return self.shown.get(name, self.stated)
         marked = [text for text in spellings if {".", ","} & set(text) and not is_missing(text)]

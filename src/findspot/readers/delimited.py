@@ -65,7 +65,9 @@ def _numeric(rows: list[list[str]]) -> tuple[float, bool]:
     return digits * (1 if regular else 0.7), regular
 
 
-def parse_delimited(text: str, search: Search, layout: tuple[str, int] | None = None) -> pd.DataFrame:
+def parse_delimited(
+    text: str, search: Search, layout: tuple[str, int] | None = None
+) -> pd.DataFrame:
     """Split text into cells. The header is the first row that names the wanted columns."""
     delimiter, header_row = layout or find_layout(text, search)
     within = search.cells.rows

@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from functools import cache
 from importlib.resources import files
+from itertools import pairwise
 from string import ascii_lowercase
 
 _VOWELS = "aeiouyæøœıαεηιουωаеиоуыэюяієъ"  # noqa: RUF001
@@ -89,5 +90,5 @@ def _cost_of_shape(word: str) -> float:
         return 0.7
     if word.replace("ß", "").isupper():
         return 2
-    changes = sum(one.isupper() != other.isupper() for one, other in zip(word[1:], word[2:], strict=False))
+    changes = sum(one.isupper() != other.isupper() for one, other in pairwise(word[1:]))
     return 6 + 3 * changes
