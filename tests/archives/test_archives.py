@@ -16,8 +16,11 @@ def archive(once):
 
     def pack(folder):
         dig = Dig(folder)
-        log = shutil.copy(ROOT / "data" / "plan.log", folder / "elsewhere.log")
-        dig.edit("boundaries:", f"  stakes: {{file: {json.dumps(str(log))}}}\nboundaries:")
+        log = shutil.copy(ROOT / "data" / "plan.log", folder / "elsewhe\u0300re.log")
+        dig.edit(
+            "boundaries:",
+            f"  stakes: {{file: {json.dumps(str(log), ensure_ascii=False)}}}\nboundaries:",
+        )
         findspot("archive", "study.yaml", "--to", folder / "dig.zip", cwd=dig.folder)
         shutil.rmtree(dig.folder)
         log.unlink()
@@ -61,7 +64,7 @@ def test_it_is_a_valid_bag_and_crate_with_no_absolute_path(archive, tmp_path):
     graph = json.loads((data / "ro-crate-metadata.json").read_bytes())["@graph"]
     described = {data / unquote(one["@id"]) for one in graph if one["@type"] == "File"}
     assert described == {one for one in data.rglob("*.*") if one.name != "ro-crate-metadata.json"}
-    assert {"elsewhere.log", "finds.csv", "study.gpkg", "dictionary.csv"} <= {
+    assert {"elsewhe\u0300re.log", "finds.csv", "study.gpkg", "dictionary.csv"} <= {
         one.name for one in described
     }
     assert "numpy==" in (data / "requirements.txt").read_text()
@@ -96,12 +99,14 @@ def test_a_rerun_of_an_older_archive_names_its_version_and_points_to_upgrading(t
     sql(results / "small.gpkg", "UPDATE staking_summary SET ratio = 0.5").close()
     (results / "tables" / "pits.csv").unlink()
     (results / "figures" / "staking.hpgl").unlink()
+    (results / "listings" / "staking.lst").unlink()
+    (results.parent / "dictionary.csv").write_text("junk")
     bagit.Bag(str(tmp_path / "small")).save(manifests=True)
     edited = shutil.make_archive(tmp_path / "edited", "zip", tmp_path, "small")
     output = findspot("verify", edited, "--rerun", succeeds=False)
     assert "made by findspot 0.1.0" in output and "Upgrading" in output
-    assert "differs in: staking_summary in small.gpkg." in output
-    assert "lacks: figures/staking.hpgl, tables/pits.csv." in output
+    assert "differs in: staking_summary in small.gpkg, dictionary.csv." in output
+    assert "lacks: figures/staking.hpgl, listings/staking.lst, tables/pits.csv." in output
 
 
 def test_a_rerun_reads_nothing_outside_the_archive(archive, tmp_path):

@@ -2,10 +2,12 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 import rasterio
 
 from findspot.archives.comparing import compare
+from findspot.archives.likeness import read_csv, same_table
 
 from helpers import Dig, sql
 
@@ -34,6 +36,7 @@ def faults(finished, first_dig):
         ),
         ("UPDATE gpkg_contents SET srs_id = 4326 WHERE table_name = 'pits'", f"{DIFFERS}: pits"),
         ("UPDATE gpkg_tile_matrix_set SET min_x = 1", f"{DIFFERS}: surface_prediction"),
+        ("UPDATE gpkg_2d_gridded_coverage_ancillary SET uom = 1", f"{DIFFERS}: gpkg_2d"),
         ("DROP TABLE flakes_lags", f"{LACKS}: flakes_lags"),
         ("DROP TABLE findspot_provenance", f"{DIFFERS}: study.gpkg"),
         ("CREATE TABLE sketch (n)", f"{EXTRA}: sketch"),
@@ -75,5 +78,16 @@ def test_the_last_digits_may_differ(finished, faults):
     sql(finished.package, "UPDATE surface_validation SET residual = residual * (1 + 1e-11)").close()
     path = finished.results / "tables" / "flakes_lags.csv"
     lines = path.read_text().splitlines()
-    path.write_text("\n".join([*lines[:-1], lines[-1] + "1", ""]))
+    *cells, gamma = lines[-1].split(",")
+    lines[-1] = ",".join([*cells, repr(float(gamma) * (1 + 1e-11))])
+    path.write_text("\n".join([*lines, ""]))
     assert faults() == ""
+
+
+def test_a_label_is_not_a_number(tmp_path):
+    for name in ("1.10", "1.1"):
+        (tmp_path / name).write_text(f"context\n{name}\n2.5\n")
+    assert not same_table(read_csv(tmp_path / "1.10"), read_csv(tmp_path / "1.1"))
+    assert not same_table(
+        *(pd.DataFrame({"context": [one]}, dtype=object) for one in ("1.10", "1.1"))
+    )

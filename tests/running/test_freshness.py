@@ -107,3 +107,9 @@ def test_snakemake_reads_no_pipe_and_stops_with_the_command(dig):
         process.kill()
     _, alive = psutil.wait_procs(started, timeout=10)
     assert [one for one in alive if one.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_snakemakes_own_options_never_pass_old_results_as_current(finished, expected):
+    finished.edit("k: 1", "k: 2")
+    assert "dry-run" in finished.run("--", "-np") and published(finished.results) == expected
+    assert "out of date" in finished.run("--", "--touch")

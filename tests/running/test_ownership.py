@@ -182,3 +182,34 @@ def test_init_leaves_a_schema_that_it_did_not_write(tmp_path):
     findspot("init", cwd=tmp_path)
     assert (tmp_path / "findspot.schema.json").read_text() == "mine"
     assert "$schema=findspot-2.schema.json" in (tmp_path / "study.yaml").read_text()
+
+
+def test_a_copied_study_does_not_inherit_the_originals_archive(finished):
+    findspot("archive", "study.yaml", "--to", "../deposit.zip", cwd=finished.folder)
+    copy = shutil.copytree(finished.folder, finished.folder.with_name("copy"))
+    (copy / "finds.csv").write_text("east,north\n1,2\n")
+    output = findspot("archive", "study.yaml", "--to", "../deposit.zip", cwd=copy, succeeds=False)
+    assert "already exists" in output
+    # Its results are its own, though, even under another file name.
+    (copy / "study.yaml").unlink()
+    (copy / "other.yaml").write_text(f"name: study\n{DATA_ALONE}")
+    assert "Kept in" in findspot("run", "other.yaml", cwd=copy)
+
+
+def test_two_links_to_one_template_are_two_studies(tmp_path):
+    (tmp_path / "template.yaml").write_text("data: {finds: {file: finds.csv, x: x, y: y}}")
+    for side in ("north", "south"):
+        (tmp_path / side).mkdir()
+        (tmp_path / side / "finds.csv").write_text(f"x,y,side\n1,5,{side}\n")
+        (tmp_path / side / "study.yaml").symlink_to(tmp_path / "template.yaml")
+    findspot("run", "north/study.yaml", cwd=tmp_path)
+    assert "another study" in findspot("run", "south/study.yaml", cwd=tmp_path, succeeds=False)
+
+
+def test_a_geopackage_that_is_open_can_still_be_saved_to(finished):
+    editing = sql(finished.package, "SELECT count(*) FROM finds")
+    finished.write("study.yaml", DATA_ALONE)
+    assert "Kept in" in finished.run()
+    editing.execute("CREATE TABLE sketch AS SELECT 7 AS n")
+    editing.close()
+    assert table(finished.results / "kept/1/study.gpkg", "sketch")["n"].item() == 7

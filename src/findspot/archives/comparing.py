@@ -6,6 +6,7 @@ import sqlite3
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 
@@ -15,6 +16,8 @@ from findspot.core.errors import counted, listing
 
 # Their wording may change with the version, so they are compared only under the same one.
 _WORDS = ("findspot_notes", "findspot_dictionary", "layer_styles")
+_DESCRIPTIONS = ("gpkg_data_columns", "gpkg_2d_gridded_coverage_ancillary")
+_RASTER = "2d-gridded-coverage"
 _FIGURES = (".pdf", ".hpgl", ".svg", ".png", ".html")
 _MOST_NAMED = 30
 
@@ -40,7 +43,11 @@ class Comparison:
 
     def verdict(self) -> str:
         """What can be said of an archive with no faults."""
-        lines = [f"This version adds: {listing(self.new)}."] if self.new else []
+        lines = (
+            [f"Only the rerun has these, which a later version may add: {listing(self.new)}."]
+            if self.new
+            else []
+        )
         if not self.unconfirmed:
             return "\n".join([*lines, "The rerun gives the same results."])
         lines.append(
@@ -106,10 +113,17 @@ class _Comparer:
                 self._absent(label, (name, "") in self.described)
             elif old[name] != new[name]:
                 self.found.differing.append(label)
-            elif old[name][0] == "2d-gridded-coverage":
+            elif old[name][0] == _RASTER:
                 self.found.differing += [label] * (not same_raster(archived, fresh, name))
             else:
                 self._table(label, name, _read(self.old, name), _read(self.new, name))
+
+        for name in _DESCRIPTIONS if self.same_findspot and not self.found.faults() else ():
+            if any(kind == _RASTER for kind, _ in new.values()) or "gridded" not in name:
+                before, after = (_read(one, name) for one in (self.old, self.new))
+                self.found.differing += [f"{name} in {archived.name}"] * (
+                    not same_table(before, after)
+                )
 
     def _absent(self, label: str, was_there: bool) -> None:
         (self.found.missing if was_there or self.same_findspot else self.found.new).append(label)
@@ -137,12 +151,15 @@ class _Comparer:
     def files(self, archived: Path, fresh: Path, package: str) -> None:
         old, new = _files(archived) - {package}, _files(fresh) - {package}
         self.found.extra += sorted(old - new)
-        report = (archived / "report.html").read_bytes() if "report.html" in old else b""
-        stems = {Path(name).with_suffix("") for name in old} | {Path("report")}
+        crate = archived.parent / "ro-crate-metadata.json"
+        listed = crate.read_text(encoding="utf-8", errors="replace") if crate.exists() else ""
         for name in sorted(new - old):
-            path = Path(name)
-            is_named = f"{path.with_suffix('').as_posix()}.pdf".encode() in report
-            self._absent(name, is_named or path.with_suffix("") in stems or self._had(path))
+            self._absent(name, f'"results/{quote(name)}"' in listed or self._had(Path(name)))
+        copy, original = archived.parent / "dictionary.csv", "tables/findspot_dictionary.csv"
+        if listed and original in old and not copy.exists():
+            self.found.missing.append(copy.name)
+        elif listed and original in old and not filecmp.cmp(copy, archived / original, False):
+            self.found.differing.append(copy.name)
         changed = [name for name in sorted(old & new) if not _same_bytes(archived, fresh, name)]
         # The tables come first, as they show whether the figures were drawn from the same numbers.
         for name in sorted(changed, key=lambda name: not name.endswith(".csv")):

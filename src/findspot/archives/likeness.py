@@ -14,7 +14,6 @@ from findspot.outputs.geopackage import NO_DATA
 TOLERANCE = 1e-7
 # Rasters hold 32-bit numbers, which have about seven digits.
 _RASTER_TOLERANCE = 1e-6
-_NUMBER = re.compile(r"-?(?:\d+(?:\.\d+)?(?:e[-+]?\d+)?|inf)")
 _WELL_KNOWN_TEXT = re.compile(r"(MULTI)?(POINT|LINESTRING|POLYGON)( Z)? \(")
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
@@ -25,7 +24,19 @@ def read_csv(path: Path) -> pd.DataFrame:
         table = pd.read_csv(path, dtype=object, keep_default_na=False, skip_blank_lines=False)
     except ValueError:
         return pd.DataFrame()
-    return table.where(table != "", None)
+    return table.where(table != "", None).apply(_with_fractions)
+
+
+def _with_fractions(column: pd.Series) -> pd.Series:
+    """Numbers, if every cell is a fraction just as findspot would write it: 1.1, but not 1.10."""
+    try:
+        numbers = [None if text is None else float(text) for text in column]
+    except ValueError:
+        return column
+    is_exact = all(
+        text is None or repr(one) == text for one, text in zip(numbers, column, strict=True)
+    )
+    return pd.Series(numbers, dtype=object) if is_exact else column
 
 
 def same_table(old: pd.DataFrame, new: pd.DataFrame) -> bool:
@@ -48,15 +59,9 @@ def _same_column(old: pd.Series, new: pd.Series) -> bool:
     pairs = before[differing], after[differing]
     if all(map(_is_shape, np.concatenate(pairs))):
         return _same_shapes(*pairs)
-    if not all(map(_is_fraction, np.concatenate([before, after]))):
+    if not all(isinstance(one, float) for one in np.concatenate([before, after])):
         return False
     return _close(before.astype(float), after.astype(float), TOLERANCE)
-
-
-def _is_fraction(value: object) -> bool:
-    if isinstance(value, str):
-        return bool(_NUMBER.fullmatch(value)) and not value.lstrip("-").isdecimal()
-    return isinstance(value, float)
 
 
 def _is_shape(value: object) -> bool:

@@ -19,7 +19,7 @@ from findspot.core import __version__
 from findspot.core.checksums import as_saved, checksum, fingerprint, read_only
 from findspot.core.errors import FindspotError
 from findspot.core.files import replacing, with_sidecars, write_text
-from findspot.outputs.ledger import Ledger
+from findspot.outputs.ledger import Ledger, place_of
 from findspot.study.model import Study
 from findspot.study.registry import providers_of
 from findspot.study.yaml import with_files_renamed
@@ -58,7 +58,7 @@ def write_archive(study: Study, study_checksum: str, ledger: Ledger, target: Pat
             with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
                 for path in sorted(path for path in bag.rglob("*") if path.is_file()):
                     archive.write(path, f"{study.name}/{path.relative_to(bag).as_posix()}")
-            ledger.archives.append(fingerprint(draft))
+            ledger.archives[fingerprint(draft)] = str(place_of(study.path))
             make_way(study, ledger, target)
             ledger.write()
 

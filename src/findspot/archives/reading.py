@@ -79,8 +79,8 @@ class Archive:
         except _UNREADABLE:
             raise FindspotError(f"{name} is damaged, so the archive cannot be checked.") from None
 
-    def faults(self) -> list[str]:
-        """Each file that is changed, damaged, missing or added. Nothing is unpacked."""
+    def _listed(self) -> dict[str, str]:
+        """Each checksum in the manifests, by the file's name as it was spelt when packed."""
         listed = {}
         for manifest in _MANIFESTS:
             for line in filter(None, re.split(r"\r?\n", self._text(manifest))):
@@ -88,7 +88,12 @@ class Archive:
                     raise FindspotError(
                         f"{manifest} is malformed, so the archive cannot be checked."
                     )
-                listed[_composed(match[2])] = match[1].lower()
+                listed[match[2]] = match[1].lower()
+        return listed
+
+    def faults(self) -> list[str]:
+        """Each file that is changed, damaged, missing or added. Nothing is unpacked."""
+        listed = {_composed(name): value for name, value in self._listed().items()}
         faults = [
             f"missing: {name}"
             for name in dict.fromkeys([*listed, self.study])
@@ -114,17 +119,20 @@ class Archive:
         except _UNREADABLE:
             return "unreadable"
 
-    def unpack(self, folder: Path) -> None:
-        """Write the study and results into a new folder, as plain files."""
+    def unpack(self, folder: Path) -> Path:
+        """Write the study and results into a new folder, as plain files. Returns the study's."""
         folder.mkdir()
         if sum(one.file_size for one in self.files.values()) > shutil.disk_usage(folder).free:
             raise FindspotError(
                 "There is no room to unpack it. Free some space in the temporary folder."
             )
+        spellings = {_composed(name): name for name in self._listed()}
         for name, member in self.files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            with self._zip.open(member) as source, (folder / name).open("wb") as target:
+            path = folder / spellings.get(name, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with self._zip.open(member) as source, path.open("wb") as target:
                 shutil.copyfileobj(source, target)
+        return folder / spellings.get(self.study, self.study)
 
 
 def _composed(name: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from findspot.archives.reading import open_archive
 from findspot.core.checksums import checksum, fingerprint
 from findspot.core.errors import FindspotError
-from findspot.outputs.ledger import Ledger
+from findspot.outputs.ledger import Ledger, place_of
 from findspot.study.model import Study
 
 
@@ -15,7 +15,9 @@ def check_target(study: Study, ledger: Ledger, target: Path) -> None:
     """Refuse anything but a new name, or an earlier archive of this study."""
     if target.suffix.lower() != ".zip":
         raise FindspotError(f"{target}: Name a .zip file.")
-    if os.path.lexists(target) and not (_is_ours(ledger, target) or _may_be_ours(study, target)):
+    if os.path.lexists(target) and not (
+        _is_ours(study, ledger, target) or _may_be_ours(study, target)
+    ):
         raise FindspotError(
             f"{target} already exists, and is not an unchanged archive of this study. Move it, "
             "or name another file."
@@ -25,15 +27,19 @@ def check_target(study: Study, ledger: Ledger, target: Path) -> None:
 def make_way(study: Study, ledger: Ledger, target: Path) -> None:
     """Keep an earlier archive that is not on record, under another name."""
     check_target(study, ledger, target)
-    if os.path.lexists(target) and not _is_ours(ledger, target):
+    if os.path.lexists(target) and not _is_ours(study, ledger, target):
         names = (target.with_stem(f"{target.stem}-kept-{number}") for number in count(1))
         kept = next(path for path in names if not os.path.lexists(path))
         target.rename(kept)
         ledger.notices.append(f"The earlier {target.name} is kept as {kept}.")
 
 
-def _is_ours(ledger: Ledger, target: Path) -> bool:
-    return not target.is_symlink() and ledger.checksums.of(target, fingerprint) in ledger.archives
+def _is_ours(study: Study, ledger: Ledger, target: Path) -> bool:
+    """The record is copied with a study's folder, but the original's archives stay its own."""
+    writer = ledger.archives.get(ledger.checksums.of(target, fingerprint))
+    if writer is None or target.is_symlink():
+        return False
+    return Path(writer) == place_of(study.path) or not Path(writer).exists()
 
 
 def _may_be_ours(study: Study, target: Path) -> bool:

@@ -60,8 +60,7 @@ def verify(
         if rerun:
             with tempfile.TemporaryDirectory(prefix="findspot-") as scratch:
                 folder = Path(scratch).resolve()
-                packed.unpack(folder / "bag")
-                _rerun(folder / "bag" / packed.study, folder / "rerun", cores, packed.version)
+                _rerun(packed.unpack(folder / "bag"), folder / "rerun", cores, packed.version)
 
 
 def _rerun(study: Path, out: Path, cores: int | None, version: str) -> None:

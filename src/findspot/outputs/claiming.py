@@ -10,7 +10,7 @@ from pathlib import Path
 
 from findspot.core.checksums import fingerprint, read_only
 from findspot.core.errors import FindspotError, listing
-from findspot.outputs.ledger import MARKER, PREVIOUS, WORK_FOLDER, Ledger
+from findspot.outputs.ledger import MARKER, PREVIOUS, WORK_FOLDER, Ledger, place_of
 from findspot.study.model import Study
 
 
@@ -79,25 +79,20 @@ def _may_be_written(name: str, study: Study) -> bool:
 def _places(study: Path, out: Path) -> list[str]:
     """A study and its results may be moved or copied together, or the results alone."""
     with suppress(ValueError):
-        return [
-            Path(os.path.relpath(study.resolve(), out.resolve())).as_posix(),
-            str(study.resolve()),
-        ]
-    return [str(study.resolve())]
-
-
-def _owner_of(ledger: Ledger) -> Path | None:
-    places = ((ledger.out / place).resolve() for place in ledger.owner)
-    return next((path for path in places if path.is_file()), None)
+        relative = os.path.relpath(place_of(study), out.resolve())
+        return [Path(relative).as_posix(), str(place_of(study))]
+    return [str(place_of(study))]
 
 
 def _settle_owner(ledger: Ledger, study: Study, publication: str) -> None:
-    owner = _owner_of(ledger)
-    is_same = owner is not None and owner.samefile(study.path)
+    places = [place_of(ledger.out / place) for place in ledger.owner]
+    owner = next((path for path in places if path.is_file()), None)
+    is_same = owner and owner.samefile(study.path) and owner.parent.samefile(study.locate("."))
     if ledger.current and not is_same:
-        if ledger.publication == publication and owner:
-            return  # An exact copy of the study, whose results these are too.
-        if owner:
+        # A study that stayed behind when these results were moved or copied has no claim on them.
+        if owner and owner == places[0]:
+            if ledger.publication == publication:
+                return  # An exact copy of the study, whose results these are too.
             raise FindspotError(
                 f"{ledger.out} holds the results of another study, {owner}. Give {study.path} "
                 "another `name:`, or choose another folder with `--out`."
@@ -110,7 +105,7 @@ def _settle_owner(ledger: Ledger, study: Study, publication: str) -> None:
 def _disown(ledger: Ledger) -> None:
     """The results may be another study's, so any that are replaced will be kept."""
     ledger.files = {name: known if name == MARKER else [] for name, known in ledger.files.items()}
-    ledger.archives, ledger.complete = [], False
+    ledger.archives, ledger.complete = {}, False
 
 
 def _migrated(out: Path, study: Study) -> Ledger | None:
@@ -138,7 +133,7 @@ def _was_published_from(study: Path, out: Path) -> bool:
         with suppress(OSError, ValueError, LookupError, TypeError):
             order = json.loads((work / "jobs" / f"{receipt.name}.json").read_bytes())
             earlier = Path(order["settings"]["inputs"][0])
-            if earlier.resolve() == study.resolve():
+            if place_of(earlier) == place_of(study):
                 return True
             earlier_out = Path(json.loads((work / "run.json").read_bytes())["out"])
             return _places(earlier, earlier_out)[0] == _places(study, out)[0]

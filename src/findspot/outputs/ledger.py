@@ -29,7 +29,8 @@ class Ledger:
 
     `files` gives, for each file written, the fingerprints that it may have: two while it is
     being replaced, and none if nothing vouches for it. `current` names the results of the job
-    `publication`. `owner` is the study file, from the folder and from the root.
+    `publication`. `owner` is the study file, from the folder and from the root. `archives` gives
+    the study file that wrote each, by its fingerprint.
     """
 
     out: Path
@@ -39,7 +40,7 @@ class Ledger:
     publication: str = ""
     complete: bool = False
     warnings: list[list[str]] = field(default_factory=list)
-    archives: list[str] = field(default_factory=list)
+    archives: dict[str, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
 
     @classmethod
@@ -75,6 +76,10 @@ class Ledger:
         """Whether findspot wrote this file for the study, and nobody has changed it since."""
         return self.fingerprint(name) in self.files.get(name, [])
 
+    def is_open(self, name: str) -> bool:
+        """Whether a GIS seems to have a GeoPackage open, and so may yet save to it."""
+        return any(map(self.exists, _with_journals(name)[1:]))
+
     def keep(self, names: list[str]) -> None:
         """Move files that are not ours to a new folder, and say so."""
         if not names:
@@ -82,7 +87,7 @@ class Ledger:
         numbered = (f"{_KEPT}/{number}" for number in count(1))
         folder = self.out / next(name for name in numbered if not self.exists(name))
         self.notices.append(
-            f"Kept in {folder}, since they were changed or were not this study's: {listing(names)}."
+            f"Kept in {folder}, since they were changed, open or not this study's: {listing(names)}."
         )
         # On record first, so that a run killed now leaves the next one to say it.
         self.write()
@@ -121,6 +126,11 @@ class Ledger:
         for name in self.files:
             if Path(name).anchor or ".." in Path(name).parts:
                 raise FindspotError(f"{self.out / WORK_FOLDER} is damaged. Delete that folder.")
+
+
+def place_of(study: Path) -> Path:
+    """Where a study is. One that is a link reads the inputs beside the link, so is not followed."""
+    return study.absolute().parent.resolve() / study.name
 
 
 def _with_journals(name: str) -> list[str]:

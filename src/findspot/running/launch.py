@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from pathlib import Path
 from findspot.core.errors import FindspotError
 from findspot.core.files import bundled, remove, snakefile, write_text
 from findspot.core.parallel import thread_count
-from findspot.outputs.ledger import PREVIOUS, Ledger
+from findspot.outputs.ledger import MARKER, PREVIOUS, Ledger
 from findspot.running import slurm, status
 from findspot.running.failures import (
     Failure,
@@ -56,7 +57,8 @@ class Options:
     @property
     def query(self) -> bool:
         """Whether Snakemake is asked only to describe the work."""
-        return bool(_QUERIES.intersection(self.arguments))
+        joined = any(re.fullmatch(r"-[pkFfq]*n[pkFfq]*", one) for one in self.arguments)
+        return joined or any(one.partition("=")[0] in _QUERIES for one in self.arguments)
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class Outcome:
     error: str = ""
     warnings: list[list[str]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    is_unfinished: bool = False
 
 
 def launch(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> Outcome:
@@ -98,6 +101,8 @@ def _run(plan: Plan, options: Options, watch: Callable[[Plan], None]) -> Outcome
         return Outcome([], "" if succeeded else "Snakemake stopped.")
     statuses = status.read_statuses(plan.work)
     ran = [job for job in plan.jobs.values() if job.id in statuses]
+    if succeeded and Ledger.read(plan.out).exists(MARKER):
+        return Outcome(ran, is_unfinished=True)
     if succeeded:
         return Outcome(ran, overtaken(plan), Ledger.read(plan.out).warnings)
     return Outcome(ran, _salvage(plan, options, watch), warnings_so_far(plan))

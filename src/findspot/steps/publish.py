@@ -68,8 +68,9 @@ def _replace(ledger: Ledger, wanted: dict[str, Path], staying: set[str]) -> None
     with ExitStack() as renames:
         for name in differing:
             shutil.copyfile(wanted[name], renames.enter_context(replacing(ledger.out / name)))
-        ours = {name.casefold() for name in [*differing, *obsolete] if ledger.is_ours(name)}
         in_the_way = [name for name in [*differing, *obsolete] if ledger.exists(name)]
+        unchanged = filter(ledger.is_ours, in_the_way)
+        ours = {name.casefold() for name in unchanged if not ledger.is_open(name)}
         ledger.keep([name for name in in_the_way if name.casefold() not in ours])
         # Should the run be killed among the renames, both versions of each file are on record.
         ledger.files |= {name: [*ledger.files.get(name, []), prints[name]] for name in wanted}
