@@ -1,6 +1,6 @@
 """How often each test rejects at 5%, on null and on planted patterns, and kriging's coverage.
 
-python -m benchmarks.calibrate [--sets N] [METHOD or kriging ...]
+python -m benchmarks.calibrate [--sets N] [--only tests|verdicts] [METHOD or kriging ...]
 """
 
 import argparse
@@ -18,6 +18,7 @@ import pandas as pd
 import findspot as fs
 from benchmarks.measuring import hardware, heading, row
 from benchmarks.trials import REGIONS, SHARES, TESTS, Draw, coverage
+from benchmarks.verdicts import TRIALS
 
 LEVEL, MOST_REJECTED = 0.05, 0.065
 
@@ -57,6 +58,24 @@ def _tests(methods: list[str], sets: int, apply: Callable) -> list[str]:
     return failed
 
 
+def claimed(case: tuple[str, str], planted: bool, seed: int) -> bool:
+    """Whether the report claims a pattern in one data set."""
+    with warnings.catch_warnings(action="ignore", category=fs.FindspotWarning):
+        return TRIALS[case](seed, planted)
+
+
+def _verdicts(methods: list[str], sets: int, apply: Callable) -> list[str]:
+    """Print how often the report's own sentence claims a pattern, and return any failures."""
+    heading("Method", "Data", "False claims", "Power")
+    failed = []
+    for case in (case for case in TRIALS if case[0] in methods):
+        level = np.mean(list(apply(partial(claimed, case, False), range(sets))))
+        power = np.mean(list(apply(partial(claimed, case, True), range(sets // 10))))
+        row(f"`{case[0]}`", case[1], f"{100 * level:.1f}", f"{100 * power:.0f}")
+        failed += [": ".join(case)] * bool(level > MOST_REJECTED)
+    return failed
+
+
 def _kriging(sets: int, apply: Callable) -> None:
     heading("Kriging with", *REGIONS)
     columns = [[Draw(shape, 0, seed) for seed in range(sets)] for shape in REGIONS]
@@ -68,16 +87,21 @@ def main() -> None:
     """Print percentages as Markdown. Fail if a test that verdicts rest on rejects too often."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=1000)
-    parser.add_argument("methods", nargs="*", default=[*TESTS, "kriging"])
+    parser.add_argument("--only", choices=["tests", "verdicts"])
+    parser.add_argument("methods", nargs="*", default=[*TESTS, "variogram", "sampling", "kriging"])
     options = parser.parse_args()
     print(f"{hardware()}; {options.sets:,} data sets for each null")
     # The data sets are small, so processes serve better than threads.
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         apply = partial(pool.map, chunksize=10)
-        failed = _tests([one for one in options.methods if one != "kriging"], options.sets, apply)
-        if "kriging" in options.methods:
-            _kriging(options.sets, apply)
+        failed = []
+        if options.only != "verdicts":
+            failed += _tests([one for one in options.methods if one in TESTS], options.sets, apply)
+            if "kriging" in options.methods:
+                _kriging(options.sets, apply)
+        if options.only != "tests":
+            failed += _verdicts(options.methods, options.sets, apply)
     if failed:
         raise SystemExit(f"Above {MOST_REJECTED:.1%}: {'; '.join(failed)}")
 

@@ -166,7 +166,8 @@ def moran(draw: Draw) -> dict[str, object]:
     return {
         "`p` (formula)": tables["summary"]["p"],
         "`p_permutation`": tables["summary"]["p_permutation"],
-        "local Moran and Gi*": tables["units"]["p"],
+        "local Moran": tables["units"]["p"],
+        "Gi*": tables["units"]["gi_p"],
         "local join counts": joins,
     }
 

@@ -18,7 +18,7 @@ def finding(result):
 @pytest.mark.parametrize(
     ("tail", "joins", "likeness"),
     [
-        ("upper", "no class has clearly more first-order", "not clearly more alike"),
+        ("upper", "No class has clearly more first-order", "not clearly more alike"),
         ("lower", "0 (fewer, adjusted", "are less alike"),
         ("two-sided", "0 (fewer, adjusted", "are less alike"),
     ],

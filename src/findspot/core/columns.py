@@ -1,5 +1,6 @@
 """Finding a column by name, and reading it as numbers or as classes."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 import geopandas as gpd
@@ -12,6 +13,7 @@ from findspot.core.numbers import BELOW_LIMIT, decimal_marks, mixes_marks, parse
 from findspot.core.text import fold, free_name, label_of, natural_order
 
 _MISSING_CODES = (-99, -999, -9999, -99999, 9999, 99999)
+KEPT_SHARE = "kept_share"
 
 
 def find_column(frame: pd.DataFrame, name: str) -> str:
@@ -155,3 +157,16 @@ def _renamed(names: Iterable[object], reserved: list[str]) -> list[str]:
         wanted = f"input_{name}" if name.casefold() in taken else name
         result.append(free_name(wanted, [*reserved, *result]))
     return result
+
+
+def cuts_of(frame: pd.DataFrame) -> list[str]:
+    """The columns that clipping has added. Those before one describe the unit before that cut."""
+    return [name for name in frame if re.fullmatch(rf"{KEPT_SHARE}(_\d+)?", str(name))]
+
+
+def before_cuts(frame: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
+    """Move the columns that were added to a frame from a table, which describe whole units."""
+    if not (cuts := cuts_of(old)):
+        return frame
+    names, place = list(old), list(old).index(cuts[0])
+    return frame[[*names[:place], *(name for name in frame if name not in old), *names[place:]]]

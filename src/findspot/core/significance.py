@@ -28,6 +28,13 @@ def monte_carlo_p(observed: np.ndarray, simulated: np.ndarray, tail: str) -> np.
     return np.where(np.isnan(observed), np.nan, _by_tail(upper, lower, tail))
 
 
+def opposite_p(observed: np.ndarray, simulated: np.ndarray, tail: str) -> np.ndarray:
+    """The Monte Carlo p in the tail that a one-tailed test does not look at."""
+    if tail == "two-sided":
+        return np.full(np.shape(observed), np.nan)
+    return monte_carlo_p(observed, simulated, "lower" if tail == "upper" else "upper")
+
+
 def warn_if_unreachable(
     simulations: int, tail: str, alpha: float = ALPHA, tests: int = 1, which: str = "p"
 ) -> None:
@@ -69,6 +76,19 @@ class Envelope:
             open_ = self.low < self.high
             under, over = ((observed == edge)[open_].any() for edge in (self.low, self.high))
         return "mixed" if under == over else below if under else above
+
+    def runs(self, observed: np.ndarray) -> list[tuple[bool, int, int]]:
+        """Each stretch in which a curve leaves by one side: whether above, and its two ends."""
+        side = (observed > self.high).astype(int) - (observed < self.low)
+        if not side.any():
+            side = ((observed == self.high).astype(int) - (observed == self.low)) * (
+                self.low < self.high
+            )
+        outside = np.flatnonzero(side)
+        stretches = np.split(outside, np.flatnonzero(np.diff(side[outside])) + 1)
+        return [
+            (bool(side[one[0]] > 0), int(one[0]), int(one[-1])) for one in stretches if len(one)
+        ]
 
 
 def global_envelope(observed: np.ndarray, simulated: np.ndarray, alpha: float) -> Envelope:

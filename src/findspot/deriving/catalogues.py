@@ -1,5 +1,6 @@
 """Counting a catalogue's rows into the squares that they name."""
 
+from findspot.core.columns import before_cuts
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,7 @@ def count_rows(
     if ours.isna().any():
         blank = ours.isna().to_numpy()
         columns = {label: pd.Series(one).mask(blank).to_numpy() for label, one in columns.items()}
-    return with_new_columns(squares, columns)
+    return before_cuts(with_new_columns(squares, columns), squares)
 
 
 def _rows(catalogue: str | Path | pd.DataFrame, settings: Tally, keys: list[str]) -> pd.DataFrame:

@@ -27,7 +27,7 @@ from findspot.study.registry import Method, methods
 from findspot.study.sources import Boundary, DataSet
 
 _LABEL_COLUMNS = ("by", "type", "class_", "within", "label")
-_NUMBER_COLUMNS = ("presence", "size", "weight")
+_NUMBER_COLUMNS = ("presence", "size", "weight", "precision")
 
 
 class _UnavailableError(Exception):
@@ -121,7 +121,9 @@ def _column_checks(
     data: gpd.GeoDataFrame, settings: Analysis
 ) -> Iterator[tuple[str, Callable[[], Any]]]:
     for key in (*_LABEL_COLUMNS, *_NUMBER_COLUMNS):
-        if column := getattr(settings, key, None):
+        if key not in settings.foreign_columns() and isinstance(
+            column := getattr(settings, key, None), str
+        ):
             yield (
                 key.rstrip("_"),
                 partial(numbers if key in _NUMBER_COLUMNS else find_column, data, column),

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import inspect
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Protocol, TypeVar, cast
@@ -25,6 +25,7 @@ from findspot.core.notes import Note, collecting, report, warn
 from findspot.core.projection import aligned
 from findspot.core.randomness import Stream
 from findspot.core.selection import select
+from findspot.methods.multiplicity import Family
 from findspot.methods.results import Part, Result
 from findspot.regions.boundaries import as_frame, as_region
 from findspot.study.base import Analysis
@@ -81,11 +82,13 @@ def analysis(
     check: Callable[[gpd.GeoDataFrame, Any], None] = lambda data, settings: None,
     listings: Callable[[list[Part[Any]], Any, gpd.GeoDataFrame], dict[str, str]] | None = None,
     keeps_data: bool = False,
+    families: Sequence[Family] = (),
 ) -> Callable[[Compute[Options, Details]], PublicFunction[Options, Details]]:
     """Make a public function from a method of the same name in the registry.
 
     `check` sees all the rows once, `split` divides a stratum further, `listings` writes text
     about all the strata, and `keeps_data` leaves the rows for analyses that build on the result.
+    The p-values of each of the `families` are adjusted over all the strata.
     """
 
     def decorate(compute: Compute[Options, Details]) -> PublicFunction[Options, Details]:
@@ -103,6 +106,8 @@ def analysis(
                 with collecting():
                     check(whole.data, settings)
                 parts = _compute_all(compute, split, whole, settings)
+                for family in families:
+                    family.adjust(parts, settings)
                 texts = listings(parts, settings, whole.data) if listings else {}
             notes = list(dict.fromkeys(notes))
             for note in notes:

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from findspot.core.columns import numbers, with_numbers
-from findspot.core.errors import FindspotError, naming_rows
+from findspot.core.errors import FindspotError, counted, naming_rows
 from findspot.core.notes import set_aside, warn
+from findspot.deriving.clipping import counted_areas
 from findspot.study.base import Transformed
 
 
@@ -35,20 +36,23 @@ class Transform:
         return np.sqrt(values) if self.kind == "sqrt" else values
 
     def back(
-        self, prediction: np.ndarray, variance: np.ndarray | None = None
+        self, prediction: np.ndarray, smoothing: np.ndarray | None = None
     ) -> dict[str, np.ndarray]:
-        """The `median` on the original scale, and the `mean` if the variance is known."""
+        """The `median` on the original scale, and the `mean` if the `smoothing` is known.
+
+        That is the variance of the values less the variance of their prediction.
+        """
         if self.kind == "none":
             return {}
         with np.errstate(over="ignore"):
             if self.kind == "log":
                 values = {"median": np.exp(prediction) - self.start}
-                if variance is not None:
-                    values["mean"] = np.exp(prediction + variance / 2) - self.start
+                if smoothing is not None:
+                    values["mean"] = np.exp(prediction + smoothing / 2) - self.start
             else:
                 values = {"median": np.maximum(prediction, 0) ** 2}
-                if variance is not None:
-                    values["mean"] = np.maximum(prediction, 0) ** 2 + variance
+                if smoothing is not None:
+                    values["mean"] = np.maximum(prediction, 0) ** 2 + smoothing
         return {name: np.maximum(value, 0) for name, value in values.items()}
 
 
@@ -58,7 +62,7 @@ def transformed_column(
     """The rows that have a value, their values before the transform, and the transform."""
     frame, values = with_numbers(frame, column)
     if settings.area:
-        areas = _areas(frame, settings.area)
+        areas = _areas(frame, column, settings.area)
         usable = areas > 0
         frame = set_aside(frame, ~usable, "no area")
         values = values[usable] / areas[usable] * settings.per
@@ -68,12 +72,18 @@ def transformed_column(
     return frame, values, Transform(settings.transform, settings.start, column)
 
 
-def _areas(frame: gpd.GeoDataFrame, area: str) -> np.ndarray:
-    if area != "geometry":
+def _areas(frame: gpd.GeoDataFrame, column: str, area: str) -> np.ndarray:
+    if area != "geometry" and (area != "clipped" or area in frame):
         return numbers(frame, area)
-    areas = shapely.area(frame.geometry.to_numpy())
-    if len(areas) and not areas.any():
-        raise FindspotError("`area: geometry` needs polygons. Name a column of areas instead.")
+    left = shapely.area(frame.geometry.to_numpy())
+    if len(left) and not left.any():
+        raise FindspotError(f"`area: {area}` needs polygons. Name a column of areas instead.")
+    areas = counted_areas(frame, column) if area == "geometry" else left
+    if (cut := areas > left * (1 + 1e-9)).any():
+        warn(
+            f"{column} is divided by the whole area of the {counted(int(cut.sum()), 'unit')} that "
+            "a boundary cuts. If only the part inside was searched, use `area: clipped`."
+        )
     return areas
 
 

@@ -1,14 +1,53 @@
-"""Phrases that findings share. A verdict rests on a simulated or exact p-value if there is one."""
+"""Phrases that findings share. A verdict rests on a simulated or exact p-value, adjusted."""
+
+from typing import Any
+
+from findspot.core.significance import ALPHA, p_text
+from findspot.methods.multiplicity import simulations_needed
+from findspot.study.base import Analysis
 
 UNTESTED = "No simulations were run, so there is no trustworthy test."
 WHY = "It does not say what made the pattern."
 NOT_PROOF = "That is not proof of randomness: a weak pattern can go unseen."
+WITHHELD = "No verdict is given."
+# The other tail was not the one chosen, so it is mentioned only when it is striking.
+_FAR = 0.01
 
 
 def caveat(significant: bool) -> str:
+    """What a result does not show."""
     return WHY if significant else NOT_PROOF
 
 
 def sought(tail: str, upper: str, lower: str) -> str:
     """A one-tailed test that finds nothing says nothing of the other direction."""
     return {"upper": upper, "lower": lower}.get(tail, f"{upper} or {lower}")
+
+
+def is_significant(row: Any, settings: Analysis) -> bool:
+    """Whether a row's test holds, once the number of tests is allowed for."""
+    return bool(row["p_holm"] <= getattr(settings, "alpha", ALPHA) + 1e-12)
+
+
+def p_words(row: Any, column: str = "p") -> str:
+    """A row's p-value, with its adjusted one if it is one of several tests."""
+    if not row["tests"] > 1:
+        return p_text(row[column])
+    return f"{p_text(row[column])}; adjusted for {row['tests']:,.0f} tests, {p_text(row['p_holm'])}"
+
+
+def powerless(row: Any, settings: Analysis) -> str:
+    """Why there can be no verdict, if the simulations are too few for the number of tests."""
+    needed = simulations_needed(int(row["tests"]), settings)
+    return f"{WITHHELD} None could be significant with under {needed:,} simulations." * (needed > 0)
+
+
+def other_side(row: Any, tail: str, upper: str, lower: str) -> str:
+    """A remark on a statistic that lies far out in the tail that was not tested."""
+    if tail == "two-sided" or not row["p_opposite"] * row["tests"] <= _FAR:
+        return ""
+    words, other = (lower, "lower") if tail == "upper" else (upper, "upper")
+    return (
+        f" The result lies far on the other side ({p_text(row['p_opposite'])} there), which hints "
+        f"at {words}: test that with `tail: {other}`."
+    )

@@ -87,7 +87,8 @@ class Ledger:
         numbered = (f"{_KEPT}/{number}" for number in count(1))
         folder = self.out / next(name for name in numbered if not self.exists(name))
         self.notices.append(
-            f"Kept in {folder}, since they were changed, open or not this study's: {listing(names)}."
+            f"Kept in {folder}, since they were changed, open or not this study's: "
+            f"{listing(names)}."
         )
         # On record first, so that a run killed now leaves the next one to say it.
         self.write()

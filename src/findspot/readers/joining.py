@@ -1,5 +1,6 @@
 """Adding the columns of a table by key."""
 
+from findspot.core.columns import before_cuts
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -40,13 +41,13 @@ def join_table(frame: gpd.GeoDataFrame, file: str | Path, **options: Any) -> gpd
         rows = naming_rows(table.index[unused])
         warn(f"{unused.sum():,} rows of {path.name} match nothing ({rows}).")
     added = table[~unused].set_axis(theirs[~unused]).reindex(ours)
-    frame = frame.copy()
+    old, frame = frame, frame.copy()
     for name, values in added.items():
         column = free_name(name, frame.columns)
         if column != name:
             warn(f"Column '{name}' of {path.name} is called '{column}', as the name was taken.")
         frame[column] = values.array
-    return frame
+    return before_cuts(frame, old)
 
 
 def key_columns(frame: pd.DataFrame, names: str | list[str]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from findspot.core.raster import Raster
 from findspot.regions.region import Level, Region
 from findspot.regions.weights import reaches_edge
 
@@ -28,6 +29,15 @@ class WindingGrid:
                 crossings[rows, columns] += 1 if y1 < y0 else -1
         inside = np.cumsum(crossings, axis=1)[:, :-1] > 0
         return np.pad(np.cumsum(inside, axis=1, dtype=np.int32), ((0, 0), (1, 0)))
+
+    def numbers(self) -> Raster:
+        """Each cell's winding number in plan, over the region's bounds: 1 inside, 0 outside."""
+        _, south, east, north = self.region.outline.bounds
+        columns, rows = np.ceil((np.array([east, north]) - self.origin) / self.size - 1e-9).astype(
+            int
+        )
+        values = np.diff(self.plan, axis=1)[:rows, :columns][::-1].astype(np.int8)
+        return Raster(values, self.origin[0], south + rows * self.size, self.size, self.region.crs)
 
     def inside_shares(self, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """The share of the cells in each disc or ball that are inside; 1 if it holds none."""

@@ -15,7 +15,8 @@ _NOT_METHOD = ("method", "title", "caption", "scale", "decimals", "label")
 def paragraph(result: Result[Analysis, object], settings: dict[str, Any]) -> str:
     """What was done, with every setting and the coordinate system."""
     crs = parse_crs(result.crs)
-    shown = {key: value for key, value in settings.items() if key not in _NOT_METHOD}
+    omitted = {*_NOT_METHOD, *result.settings.unused()}
+    shown = {key: value for key, value in settings.items() if key not in omitted}
     done = (
         methods()[result.method].words[0].get("paragraph", f"The method {result.method} was used")
     )

@@ -206,6 +206,19 @@ class Analysis(Settings):
     scale: Positive | None = None
     """Draw plans at a true scale: 50 for 1:50. By default, they fill the space."""
 
+    @property
+    def is_two_sided(self) -> bool:
+        """Whether a simulated p is twice its smaller tail."""
+        return getattr(self, "tail", "") == "two-sided"
+
+    def unused(self) -> set[str]:
+        """The keys that have no effect with these settings, for the methods paragraph to omit."""
+        return set()
+
+    def foreign_columns(self) -> set[str]:
+        """The keys that name a column of something other than `data`."""
+        return set()
+
 
 class RandomAnalysis(Analysis):
     """An analysis that draws random numbers."""
@@ -225,6 +238,11 @@ class Transformed(Analysis):
     start: NotNegative = 0.5
     """What is added before taking the logarithm."""
     area: str | None = None
-    """Divide by this column of areas first, or by the area of each polygon if `geometry`."""
+    """Divide by this column of areas first. `geometry` takes the area of each polygon as it was
+    counted, and `clipped` the part of it that a boundary has left."""
     per: Positive = 1
     """With `area`: the area that values are given for, such as 10000 for a hectare."""
+
+    def unused(self) -> set[str]:
+        """`start` and `per` each go with another key."""
+        return {*["start"] * (self.transform != "log"), *["per"] * (not self.area)}

@@ -3,10 +3,11 @@ import pytest
 import shapely
 
 import findspot as fs
-from findspot.methods.points.rounding import placer_like, recording_step
+from findspot.methods.points.grids import recording_step
+from findspot.methods.points.recording import Recording
 from findspot.regions.boundaries import as_region
 
-from helpers import REGION, coordinates, points, said, scatter
+from helpers import REGION, points, said, scatter
 
 
 @pytest.mark.parametrize("offset", [0, (500_000.003, 5_000_000.007)])
@@ -22,8 +23,8 @@ def test_a_true_grid_and_unrounded_repeats_are_not_taken_for_rounding():
 
 
 def test_simulated_points_lie_on_the_same_grid_and_in_the_region():
-    place = placer_like(coordinates(scatter(400)), as_region(fs.boundary(REGION)))
-    placed = place(1000, np.random.default_rng(1))
+    recording = Recording.of(scatter(400), as_region(fs.boundary(REGION)), None)
+    placed = recording.place([np.arange(1000) % 400], np.random.default_rng(1))
     assert placed.shape == (1000, 2)
     np.testing.assert_allclose(placed, placed.round(1), atol=1e-9)
     assert shapely.dwithin(REGION, shapely.points(placed), 1e-6).all()

@@ -80,6 +80,7 @@ def test_matern_matches_its_bessel_form(smoothness):
 @pytest.mark.parametrize(
     ("kind", "scale"), [("spherical", 20), ("exponential", 6), ("gaussian", 9), ("matern", 4)]
 )
+@pytest.mark.slow
 def test_fits_recover_simulated_fields(kind, scale):
     fields = (field(Model(kind, 0.5, 2, scale), seed) for seed in range(30))
     fits = [

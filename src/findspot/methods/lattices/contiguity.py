@@ -6,6 +6,9 @@ from scipy import sparse
 
 from findspot.core.coordinates import tolerance_of
 
+# A gap under this share of a usual unit's width is probably a slip in digitising.
+_HAIR = 0.005
+
 
 def touching(polygons: np.ndarray, rook: bool, snap: float = 0) -> tuple[np.ndarray, np.ndarray]:
     """The (n, 2) pairs that touch, and a mask of those that do so only by snapping.
@@ -13,10 +16,7 @@ def touching(polygons: np.ndarray, rook: bool, snap: float = 0) -> tuple[np.ndar
     An overlap counts as touching. A rook pair needs contact along a length.
     """
     within = tolerance_of(polygons)
-    reach = max(snap, within)
-    bounds = shapely.bounds(polygons) + reach * np.array([-1, -1, 1, 1])
-    pairs = shapely.STRtree(polygons).query(shapely.box(*bounds.T)).T
-    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+    pairs = _candidates(polygons, max(snap, within))
     exact = _share_vertices(polygons, pairs, rook, within)
     shapely.prepare(polygons)
     exact[~exact] = _in_contact(polygons[pairs[~exact]], rook, within)
@@ -25,6 +25,30 @@ def touching(polygons: np.ndarray, rook: bool, snap: float = 0) -> tuple[np.ndar
         snapped[~exact] = _in_contact(polygons[pairs[~exact]], rook, snap)
     shapely.destroy_prepared(polygons)
     return pairs[exact | snapped], snapped[exact | snapped]
+
+
+def near_misses(
+    polygons: np.ndarray, links: sparse.csr_array, rook: bool, snap: float
+) -> np.ndarray:
+    """The gaps between unjoined polygons that are apart by a hair's breadth, for their size."""
+    reach = _HAIR * float(np.sqrt(np.median(shapely.area(polygons))))
+    if reach <= snap:
+        return np.empty(0)
+    pairs = _candidates(polygons, reach)
+    couples = (
+        polygons[pairs[~np.asarray(links[pairs[:, 0], pairs[:, 1]], dtype=bool)]]
+        if len(pairs)
+        else polygons[pairs]
+    )
+    couples = couples[_in_contact(couples, rook, reach)]
+    gaps = shapely.distance(*couples.T)
+    return gaps[gaps > max(snap, tolerance_of(polygons))]
+
+
+def _candidates(polygons: np.ndarray, reach: float) -> np.ndarray:
+    bounds = shapely.bounds(polygons) + reach * np.array([-1, -1, 1, 1])
+    pairs = shapely.STRtree(polygons).query(shapely.box(*bounds.T)).T
+    return pairs[pairs[:, 0] < pairs[:, 1]]
 
 
 def _share_vertices(

@@ -14,11 +14,13 @@ from findspot.core.columns import check_class_count, classes, layer_of, row_labe
 from findspot.core.coordinates import spatial_order
 from findspot.core.errors import TooLittleDataError, counted, naming_rows
 from findspot.core.notes import inform, set_aside, warn
+from findspot.deriving.clipping import cut_units
 from findspot.deriving.recoding import presence_of
 from findspot.methods.analysis import Task
+from findspot.methods.lattices.contiguity import near_misses
 from findspot.methods.lattices.graphs import first_order, needs_polygons
 from findspot.methods.lattices.settings import Classified, Neighbours
-from findspot.regions.polygons import clipped, valid_units
+from findspot.regions.polygons import valid_units
 
 MOST_CLASSES = 100
 
@@ -27,7 +29,7 @@ def units_of(task: Task, settings: Neighbours) -> gpd.GeoDataFrame:
     """The task's rows, repaired and clipped."""
     frame = valid_units(task.data, needs_polygons(settings))
     region = task.inputs.get("boundary")
-    return frame if region is None else clipped(frame, region.outline)
+    return frame if region is None else cut_units(frame, region.outline)
 
 
 def classified(
@@ -74,6 +76,8 @@ class Lattice:
         if len(frame) < 4:
             raise TooLittleDataError(f"This needs 4 or more units, but there are {len(frame)}.")
         lattice = cls(frame, *first_order(frame, settings))
+        if needs_polygons(settings):
+            lattice._report_near_misses(settings)
         if not lattice.links.nnz:
             raise TooLittleDataError(
                 "No unit has a neighbour. Bridge small gaps with `snap`, or join separate units "
@@ -101,6 +105,17 @@ class Lattice:
     def islands(self) -> np.ndarray:
         """Which units have no neighbour."""
         return np.diff(self.links.indptr) == 0
+
+    def _report_near_misses(self, settings: Neighbours) -> None:
+        polygons, rook = self.frame.geometry.to_numpy(), settings.contiguity == "rook"
+        if len(gaps := near_misses(polygons, self.links, rook, settings.snap)):
+            snap = 10 ** np.ceil(np.log10(gaps.max() * 1.5))
+            snap = min(one for one in snap * np.array([0.2, 0.5, 1]) if one >= gaps.max() * 1.5)
+            warn(
+                f"{counted(len(gaps), 'pair')} of units all but touch, and are not joined: their "
+                f"gaps are at most {gaps.max():.2g}. If they are neighbours, set `snap: "
+                f"{snap:.1g}`."
+            )
 
     def _report(self) -> None:
         islands = int(self.islands.sum())

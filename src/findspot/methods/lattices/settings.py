@@ -64,3 +64,11 @@ class Classified(LatticeAnalysis):
     def _check_column(self) -> Self:
         self.require_one("presence", "class_")
         return self
+
+
+class Counted(LatticeAnalysis):
+    """An analysis of counts, which may follow the areas of their units."""
+
+    null_model: Literal["shuffle", "area"] | None = None
+    """`shuffle` moves the values among the units. `area` deals the finds afresh, in proportion to
+    area. By default it is `shuffle`, and if the areas differ a verdict must hold against both."""

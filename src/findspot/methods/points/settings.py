@@ -2,11 +2,12 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from findspot.study.base import (
     Analysis,
     Labels,
+    NotNegative,
 )
 
 Order = Annotated[int, Field(ge=1, le=1000)]
@@ -33,3 +34,18 @@ def check_enough(simulations: int, alpha: float) -> None:
         raise ValueError(
             f"{simulations} simulations can never give p <= {alpha}. Raise `simulations`."
         )
+
+
+class Recorded(Analysis):
+    """An analysis whose simulations allow for how the positions were recorded."""
+
+    precision: Annotated[NotNegative | str | None, Field(union_mode="left_to_right")] = None
+    """The side of the squares that positions are recorded to, or a column that gives it for each
+    find, with 0 or nothing for one that was plotted. By default, it is found from the positions."""
+
+    @field_validator("precision", mode="before")
+    @classmethod
+    def _check_precision(cls, value: object) -> object:
+        if str(value).startswith("-"):
+            raise ValueError("`precision` cannot be negative.")
+        return value

@@ -50,6 +50,7 @@ def _places(page: Page, part: Part[Details], label: str) -> None:
 def back_transformed(page: Page, part: Part[Details]) -> None:
     """The median and mean on the original scale."""
     names = [name for name in ("median", "mean") if name in part.rasters]
+    names = [name for name in names if np.isfinite(part.rasters[name].values).any()]
     if not names:
         return
     quantity = part.details["transform"].quantity
@@ -83,6 +84,11 @@ def validation(page: Page, part: Part[Details]) -> None:
         ylabel=style.brief(f"Observed {label}", 50),
     )
     style.legend(left)
+    if summary["has_gaps"]:
+        page.captions.append(
+            f"From as far off as the mapped places are, the RMSE is {summary['rmse_mapped']:.3g}, "
+            f"and the plain mean's {summary['rmse_mapped_of_mean']:.3g}."
+        )
     plan = page.plan(right, "Errors larger than the RMSE")
     points = shapely.get_coordinates(layer.geometry.to_numpy())
     side = np.sign(layer["residual"]) * (layer["residual"].abs() > summary["rmse"])

@@ -11,13 +11,16 @@ from findspot.core.coordinates import tolerance
 from findspot.core.errors import FindspotError, TooLittleDataError
 from findspot.core.parallel import blocks, threaded_map
 from findspot.core.search import build_tree
+from findspot.methods.surfaces import gaps
 from findspot.methods.surfaces.local_kriging import krige_locally
 from findspot.methods.surfaces.models import Model
 from findspot.methods.surfaces.nearest import compact_order, nearest_indices
-from findspot.methods.surfaces.samples import MOST_GLOBAL_SAMPLES
+from findspot.methods.surfaces.samples import MOST_GLOBAL_SAMPLES, Samples
 
 _WORST_CONDITION = 1e12
 _BLOCK_NODES = 4
+# Ordinary kriging's variance stays under twice the semivariance across the site.
+_WILD = 4
 Estimate = tuple[np.ndarray, np.ndarray]
 
 
@@ -48,6 +51,38 @@ class Kriger:
             return self._finish(self._locally(targets, block))
         self._inverse  # noqa: B018 - PyKrige would solve an ill-conditioned system without a word
         return self._finish(self._blocks(targets, block) if block else self._pykrige(targets))
+
+    def predict_smoothed(self, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`predict` at points, with the variance of the values less that of the prediction.
+
+        That is w'Gw for the weights w and semivariances G, or the variance less twice the
+        Lagrange multipliers' part in it.
+        """
+        if self.nearest:
+            results = self._locally(targets, None, smoothing=True)
+            return *self._finish(results[:, :2]), results[:, 2] * self._scale
+        prediction, variance = self.predict(targets)
+        count, multiplied = len(self.points), np.empty(len(targets))
+        for part in blocks(len(targets), 2_000_000 // count):
+            reduced = self._reduce(targets[part])
+            distances, trend = cdist(reduced, self._reduced), self._trend(reduced)
+            right = np.hstack(
+                [self._unit_model.at_reduced(distances) * (distances > self._zero), trend]
+            )
+            multiplied[part] = (right @ self._inverse[:, count:] * trend).sum(axis=1)
+        return prediction, variance, variance - 2 * multiplied * self._scale
+
+    def refit(self, samples: Samples, targets: np.ndarray) -> np.ndarray:
+        """The prediction from other samples, for validation across gaps."""
+        other = replace(
+            self, points=samples.points, values=samples.values, nearest=self.nearest or gaps.NEAREST
+        )
+        prediction, variance = other.predict(targets)
+        return np.where(self.is_wild(variance), np.nan, prediction)
+
+    def is_wild(self, variance: np.ndarray) -> np.ndarray:
+        """Where a local slope rests on samples so nearly in line that it is mostly noise."""
+        return (variance > _WILD * self._scale) & (self.drift and bool(self.nearest))
 
     def leave_one_out(self, rows: np.ndarray | None = None) -> Estimate:
         """The prediction and variance at each sample, or at some, from the others."""
@@ -189,7 +224,11 @@ class Kriger:
         return build_tree(self.points)
 
     def _locally(
-        self, targets: np.ndarray, block: float | None, left_out: np.ndarray | None = None
+        self,
+        targets: np.ndarray,
+        block: float | None,
+        left_out: np.ndarray | None = None,
+        smoothing: bool = False,
     ) -> np.ndarray:
         support, within = self._support(block)
         unit, tree = self._unit_model, self._tree
@@ -197,13 +236,20 @@ class Kriger:
         samples = np.column_stack([self._reduced, self.values])
         count = min(self.nearest or 0, len(samples) - (left_out is not None))
 
-        order, results = compact_order(targets), np.empty((len(targets), 2))
+        order, results = compact_order(targets), np.empty((len(targets), 2 + smoothing))
 
         def solve(part: slice) -> None:
             places = targets[order[part]]
             neighbours = nearest_indices(tree, places, count, left_out is not None)
             results[order[part]] = krige_locally(
-                samples, self._reduce(places), neighbours, unit.kind, model, support, self.drift
+                samples,
+                self._reduce(places),
+                neighbours,
+                unit.kind,
+                model,
+                support,
+                self.drift,
+                smoothing,
             )
 
         threaded_map(solve, blocks(len(targets), 131_072 // count))

@@ -26,28 +26,33 @@ def krige_locally(
     model: np.ndarray,
     support: np.ndarray,
     drift: bool,
+    smoothing: bool,
 ) -> np.ndarray:
-    """The prediction and variance at each target; NaN where its system is singular.
+    """The prediction, variance and perhaps smoothing at each target; NaN if it is singular.
 
     `samples` holds (x, y, value) in units of the range. `model` is (nugget, partial sill, shape,
     mean semivariance within the support, distance that counts as zero). `support` holds the
     (x, y, weight) of the points that make up a block, or of one point.
     """
     count = neighbours.shape[1]
-    results = np.empty((len(targets), 2))
+    results = np.empty((len(targets), 2 + smoothing))
     lanes = _LANES if count <= 256 else 8
-    near, factor = np.zeros((3, count, lanes)), np.empty((count + 2, count - 1, lanes))
+    near, factor = np.zeros((3, count, lanes)), np.empty((count + 2 + smoothing, count - 1, lanes))
     to_last, lane_of = np.empty((count - 1, lanes)), np.empty(len(targets), np.uint32)
     start = 0
     while start < len(targets):
         stop = _fill_lanes(samples, neighbours, start, near, lane_of)
         _covariances(near, kind, model, to_last, factor)
+        if smoothing:
+            factor[-1] = to_last
         _factorise(factor)
         lane, out = lane_of[start:stop], results[start:stop]
         right = _to_targets(near, targets[start:stop], lane, kind, model, support)
         _solve(near, factor, to_last, right, lane, model[3], out)
         if drift:
             _add_drift(near, factor, right, targets[start:stop], lane, out)
+        if smoothing:
+            _add_smoothing(factor, right, lane, out)
         start = stop
     return results
 
@@ -206,7 +211,7 @@ def _add_drift(
     lane: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Add what a fitted slope does to the prediction and its variance; NaN if it has no fit."""
+    """Add what a fitted slope does to the weights, prediction and variance; NaN if it has none."""
     size = factor.shape[1]
     for t, own in enumerate(lane):
         east, north = targets[t, 0] - near[0, size, own], targets[t, 1] - near[1, size, own]
@@ -223,3 +228,17 @@ def _add_drift(
         second = (xx * north - xy * east) / determinant
         out[t, 0] += first * x_value + second * y_value
         out[t, 1] += first * east + second * north
+        for i in range(size):
+            right[i, t] += first * factor[size, i, own] + second * factor[size + 1, i, own]
+
+
+@_compiled
+def _add_smoothing(
+    factor: np.ndarray, weights: np.ndarray, lane: np.ndarray, out: np.ndarray
+) -> None:
+    """The weighted mean semivariance among the samples, from the whitened weights."""
+    for t, own in enumerate(lane):
+        total = 0.0
+        for i in range(factor.shape[1]):
+            total += weights[i, t] * (2 * factor[-1, i, own] - weights[i, t])
+        out[t, 2] = total

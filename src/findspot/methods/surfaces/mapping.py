@@ -1,7 +1,8 @@
 """The outputs that every interpolator shares: rasters, contours, predictions and validation."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -16,57 +17,95 @@ from findspot.core.raster import Raster
 from findspot.core.significance import ratio
 from findspot.methods.analysis import Task
 from findspot.methods.results import Part
+from findspot.methods.surfaces import gaps
 from findspot.methods.surfaces.details import Details
 from findspot.methods.surfaces.samples import Samples
 from findspot.methods.surfaces.settings import Mapped
 from findspot.regions.polygons import polygonal
 from findspot.regions.region import Level, Region
 
-Estimate = tuple[np.ndarray, np.ndarray | None]
-Predict = Callable[[np.ndarray], Estimate]
+
+class Estimate(NamedTuple):
+    """Predictions. Kriging adds their variance, and by how much they vary less than the values."""
+
+    prediction: np.ndarray
+    variance: np.ndarray | None = None
+    smoothing: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Interpolator:
+    """How a method predicts: at places, at each sample from the rest, and from other samples."""
+
+    predict: Callable[[np.ndarray], Estimate]
+    left_out: Estimate
+    refit: gaps.Refit
+    description: dict[str, Any]
 
 
 def surface_part(
-    task: Task,
-    settings: Mapped,
-    samples: Samples,
-    predict: Predict,
-    left_out: Estimate,
-    description: dict[str, Any],
+    task: Task, settings: Mapped, samples: Samples, method: Interpolator
 ) -> Part[Details]:
-    """Assemble an interpolator's results from its predictor and its leave-one-out estimates."""
-    validation = _validation(samples, left_out)
-    summary = pd.DataFrame([description | _errors(samples, validation)])
+    """Assemble an interpolator's results."""
+    validation = _validation(samples, method.left_out)
+    summary = method.description | _errors(samples, validation)
     details: Details = {"transform": samples.transform, "points": samples.points, "outline": None}
-    part = Part({"summary": summary, "validation": validation}, details)
-    # A block's back-transformed value is a geometric mean, which has no lognormal correction.
-    corrected = not getattr(settings, "block", None)
-
-    def columns(targets: np.ndarray) -> dict[str, np.ndarray]:
-        prediction, variance = predict(targets)
-        if np.isnan(prediction).any():
-            warn(f"{np.isnan(prediction).sum():,} places are beyond the samples' reach.")
-        values = {"prediction": prediction}
-        if variance is not None:
-            values |= {"variance": variance, "standard_error": np.sqrt(variance)}
-        return values | samples.transform.back(prediction, variance if corrected else None)
-
+    tables, rasters = {"validation": validation}, {}
     if "at" in task.inputs:
-        places = task.inputs["at"]
-        part.tables["predictions"] = layer_of(places, columns(centres(places)))
+        places = centres(task.inputs["at"])
+        values = _columns(method.predict(places), samples, settings)
+        tables["predictions"] = layer_of(task.inputs["at"], values)
     if "at" not in task.inputs or "boundary" in task.inputs or settings.cell:
         region = mapped_region(task, samples)
-        grid = Raster.over(region, settings.cell)
-        values = columns(grid.centres())
-        part.rasters = {
-            name: grid.filled(one) for name, one in values.items() if name != "variance"
-        }
-        contours = part.rasters["prediction"].contours(settings.contours)
-        part.tables["contours"] = contours.assign(
-            **samples.transform.back(contours["level"].to_numpy())
+        grid, details["outline"] = Raster.over(region, settings.cell), region.outline
+        places = grid.centres()
+        values = _columns(method.predict(places), samples, settings)
+        rasters = {name: grid.filled(one) for name, one in values.items() if name != "variance"}
+        contours = rasters["prediction"].contours(settings.contours)
+        tables["contours"] = contours.assign(**samples.transform.back(contours["level"].to_numpy()))
+    mapped = places[np.isfinite(values["prediction"])]
+    summary |= _across_gaps(samples, mapped if len(mapped) else places, method.refit, summary)
+    return Part({"summary": pd.DataFrame([summary])} | tables, details, rasters)
+
+
+def _columns(estimate: Estimate, samples: Samples, settings: Mapped) -> dict[str, np.ndarray]:
+    prediction, variance, smoothing = estimate
+    if missing := np.isnan(prediction).sum():
+        why = " Their nearest samples lie too far off, or nearly on a line: raise `nearest`."
+        warn(
+            f"{missing:,} places are beyond the samples' "
+            f"reach.{why * bool(getattr(settings, 'nearest', 0))}"
         )
-        part.details["outline"] = region.outline
-    return part
+    low, high = samples.values.min(), samples.values.max()
+    if (np.abs(prediction - (low + high) / 2) > 1.5 * (high - low)).any():
+        warn(
+            f"The surface runs from {np.nanmin(prediction):.3g} to {np.nanmax(prediction):.3g}, "
+            "far "
+            f"beyond the samples' {low:.3g} to {high:.3g}. Do not trust it away from them."
+        )
+    values = {"prediction": prediction}
+    if variance is not None:
+        values |= {"variance": variance, "standard_error": np.sqrt(variance)}
+    return values | samples.transform.back(prediction, smoothing)
+
+
+def _across_gaps(
+    samples: Samples, places: np.ndarray, refit: gaps.Refit, summary: dict[str, Any]
+) -> dict[str, Any]:
+    distances = gaps.distances_to_samples(samples, places)
+    errors = gaps.errors_across(samples, distances, refit)
+    if errors is not None:
+        warn(
+            f"Half the mapped places are over {np.median(distances):.3g} from any sample, farther "
+            "than the samples are from each other. Judge the map by `rmse_mapped`, not `rmse`."
+        )
+    rmse, of_mean = errors or (summary["rmse"], summary["rmse_of_mean"])
+    return {
+        "mapped_distance": np.median(distances),
+        "has_gaps": errors is not None,
+        "rmse_mapped": rmse,
+        "rmse_mapped_of_mean": of_mean,
+    }
 
 
 def mapped_region(task: Task, samples: Samples) -> Region:
@@ -90,7 +129,7 @@ def mapped_region(task: Task, samples: Samples) -> Region:
 
 
 def _validation(samples: Samples, left_out: Estimate) -> gpd.GeoDataFrame:
-    predicted, variance = left_out
+    predicted, variance, _ = left_out
     residual = samples.values - predicted
     columns = {"observed": samples.values, "predicted": predicted, "residual": residual}
     if variance is not None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -10,6 +11,7 @@ from scipy.spatial import KDTree
 from findspot.core.errors import FindspotError
 from findspot.core.parallel import blocks, threaded_map
 from findspot.core.search import build_tree
+from findspot.methods.surfaces.mapping import Estimate, Interpolator
 from findspot.methods.surfaces.nearest import compact_order, nearest_indices
 from findspot.methods.surfaces.samples import Samples
 
@@ -35,13 +37,21 @@ class Neighbourhood:
         rows = np.arange(len(self.samples.points)) if rows is None else rows
         return self._apply(rule, self.samples.points[rows], rows)
 
+    def interpolator(self, rule: Rule, description: dict[str, Any]) -> Interpolator:
+        """The rule as a method of mapping."""
+        return Interpolator(
+            lambda targets: Estimate(self.predict(rule, targets)),
+            Estimate(self.leave_one_out(rule)),
+            lambda samples, targets: Neighbourhood(samples, self.nearest).predict(rule, targets),
+            description,
+        )
+
     def error(self, rule: Rule) -> float:
         """The leave-one-out RMSE, at samples spread evenly through a large set."""
         count = len(self.samples.points)
         rows = np.arange(0, count, -(-count // _MOST_VALIDATED))
-        return float(
-            np.sqrt(np.nanmean((self.leave_one_out(rule, rows) - self.samples.values[rows]) ** 2))
-        )
+        squares = (self.leave_one_out(rule, rows) - self.samples.values[rows]) ** 2
+        return float(np.sqrt(np.nanmean(squares))) if np.isfinite(squares).any() else np.inf
 
     @cached_property
     def _tree(self) -> KDTree:
@@ -75,3 +85,11 @@ class Neighbourhood:
     def describe(self) -> str:
         """Which samples are used, in words."""
         return f"nearest {self.nearest}" if self.nearest else "all samples"
+
+
+def weighted_sums(weights: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Each row's prediction; NaN where its weights would more than treble the samples' noise.
+
+    That happens where the neighbours lie nearly on a line, and the target lies off it.
+    """
+    return np.where((weights**2).sum(axis=1) <= 9, (weights * values).sum(axis=1), np.nan)

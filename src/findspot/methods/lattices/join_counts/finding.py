@@ -1,12 +1,19 @@
 """What a result of `join_counts` shows."""
 
-import numpy as np
-
 from findspot.core.errors import listing
-from findspot.core.significance import ALPHA, holm, p_text
+from findspot.core.significance import p_text
 from findspot.methods.lattices.join_counts.settings import JoinCounts
+from findspot.methods.lattices.wording import null_words
 from findspot.methods.results import Part
-from findspot.methods.wording import NOT_PROOF, UNTESTED, sought
+from findspot.methods.wording import (
+    NOT_PROOF,
+    UNTESTED,
+    WITHHELD,
+    is_significant,
+    other_side,
+    powerless,
+    sought,
+)
 
 
 def finding(part: Part[object], settings: JoinCounts) -> str:
@@ -17,19 +24,28 @@ def finding(part: Part[object], settings: JoinCounts) -> str:
         return (
             f"The same-class joins have z of {listing(f'{z:.2f}' for z in rows['z'])}. {UNTESTED}"
         )
-    adjusted = holm(rows["p_permutation"].to_numpy())
-    sides = np.where(rows["observed"] > rows["expected_permutation"], "more", "fewer")
+    if rows["p_verdict"].isna().all():
+        return f"{WITHHELD} The classes follow the area of the units."
+    if reason := powerless(rows.iloc[0], settings):
+        return reason
+    null, expected = (
+        null_words(rows.iloc[0], settings),
+        "expected_area" if settings.null_model == "area" else "expected_permutation",
+    )
     found = [
-        f"{name} ({side}, adjusted {p_text(p)})"
-        for name, side, p in zip(rows["class_a"], sides, adjusted, strict=True)
-        if p <= ALPHA
+        f"{row['class_a']} ({'more' if row['observed'] > row[expected] else 'fewer'}, "
+        f"adjusted {p_text(row['p_holm'])})"
+        for row in rows.to_dict("records")
+        if is_significant(row, settings)
     ]
     if not found:
+        farthest = rows.sort_values("p_opposite").iloc[0]
         return (
-            f"By shuffling, no class has clearly {sought(settings.tail, 'more', 'fewer')} "
-            f"first-order joins with itself than by chance. {NOT_PROOF}"
+            f"No class has clearly {sought(settings.tail, 'more', 'fewer')} first-order joins with "
+            f"itself than {null}. "
+            f"{NOT_PROOF}{other_side(farthest, settings.tail, 'patches', 'a chessboard')}"
         )
     return (
-        "By shuffling, the first-order joins within these classes depart from chance: "
-        f"{listing(found)}. This is about the whole map, and does not say where."
+        f"The first-order joins within these classes depart from those {null}: "
+        f"{listing(found, 20)}. This is about the whole map, and does not say where."
     )

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from findspot.methods.lattices.settings import Classified, Weights
+from findspot.methods.lattices.settings import Classified, Counted, Weights
 from findspot.study.base import (
     Label,
     Probability,
@@ -14,7 +14,7 @@ from findspot.study.base import (
 from findspot.study.registry import Method
 
 
-class JoinCounts(Weights, Classified):
+class JoinCounts(Weights, Classified, Counted):
     """Whether neighbours share a class more often than chance allows."""
 
     sampling: Literal["nonfree", "free", "permutation"] = "nonfree"
@@ -26,6 +26,8 @@ class JoinCounts(Weights, Classified):
     """Shuffles for `p_permutation`; 0 for none."""
     tail: Tail = "upper"
     """`upper` tests for more joins than expected, `lower` for fewer."""
+    area: str | None = None
+    """With `presence`: a column of the areas searched. By default, those of the polygons."""
 
     @model_validator(mode="after")
     def _check_sampling(self) -> Self:
@@ -35,6 +37,10 @@ class JoinCounts(Weights, Classified):
             raise ValueError("The `probabilities` must sum to 1.")
         if self.sampling == "permutation" and self.simulations < 19:
             raise ValueError("`sampling: permutation` needs 19 or more `simulations`.")
+        if (self.area or self.null_model == "area") and not self.presence:
+            raise ValueError("`area` and `null_model: area` need `presence`, a column of counts.")
+        if self.null_model == "area" and not self.simulations:
+            raise ValueError("`null_model: area` needs `simulations`.")
         return self
 
 

@@ -7,20 +7,33 @@ from scipy import sparse
 from findspot.core.errors import FindspotError, listing
 from findspot.core.notes import warn
 from findspot.core.selection import find_label
-from findspot.core.significance import monte_carlo_p, normal_p, ratio, warn_if_unreachable
+from findspot.core.significance import (
+    monte_carlo_p,
+    normal_p,
+    opposite_p,
+    ratio,
+    warn_if_unreachable,
+)
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.lattices import moments
+from findspot.methods.lattices.exposure import Deal, Exposure
 from findspot.methods.lattices.graphs import by_order, weighted
 from findspot.methods.lattices.join_counts.details import Details
 from findspot.methods.lattices.join_counts.settings import JoinCounts
 from findspot.methods.lattices.joins import class_pairs, nonfree_joins, observed_joins
 from findspot.methods.lattices.lattice import Lattice, check_classes, classified, units_of
+from findspot.methods.multiplicity import Family
 from findspot.methods.results import Part
 
 _CAUTION = "p is a normal approximation, and rejects too often for a rare class. See p_permutation."
 
 
-@analysis(check=check_classes)
+def _tested(summary: pd.DataFrame) -> pd.Series:
+    """The verdict is on each class's joins with itself."""
+    return summary["class_a"].where(summary["join"] == "same")
+
+
+@analysis(check=check_classes, families=[Family("summary", "p_verdict", ["order"], _tested)])
 def join_counts(task: Task, settings: JoinCounts) -> Part[Details]:
     """Count the joins within and between classes at each order, and test them against chance.
 
@@ -31,14 +44,31 @@ def join_counts(task: Task, settings: JoinCounts) -> Part[Details]:
     # The report adjusts for the number of classes.
     warn_if_unreachable(settings.simulations, settings.tail, tests=len(names))
     summaries = []
+    deal, suspicion = _area_null(lattice, codes, settings)
     for order, links in enumerate(by_order(lattice.links, settings.order, settings.cumulative), 1):
         if links.nnz:
             weights = weighted(links, settings.weights)
-            summaries.append(_test(task, settings, lattice, weights, codes, names, order))
+            summaries.append(_test(task, settings, lattice, weights, codes, names, order, deal))
         else:
             warn(f"No units are neighbours at order {order}, so it was not tested.")
+    for summary in summaries if suspicion == "withhold" else ():
+        summary["p_verdict"] = np.nan
     tables = lattice.tables({"class": np.array(names)[codes]})
     return Part({"summary": pd.concat(summaries, ignore_index=True)} | tables, {"classes": names})
+
+
+def _area_null(
+    lattice: Lattice, codes: np.ndarray, settings: JoinCounts
+) -> tuple[Deal | None, str]:
+    """A function that simulates the codes from dealt finds, if that is needed, and why."""
+    if not (settings.presence and settings.simulations) or settings.null_model == "shuffle":
+        return None, ""
+    exposure = Exposure.of(lattice.frame, settings.presence, settings.area)
+    suspicion = "" if settings.null_model else exposure.suspicion(codes, is_presence=True)
+    if suspicion != "check" and not settings.null_model:
+        return None, suspicion
+    occupy = exposure.occupier(lattice.frame, lattice.order)
+    return lambda generator: (~occupy(generator)).astype(np.int64), suspicion
 
 
 def _free_joins(
@@ -71,6 +101,7 @@ def _test(
     codes: np.ndarray,
     names: list[str],
     order: int,
+    deal: Deal | None,
 ) -> pd.DataFrame:
     # Each link once, with the units in spatial order so that shuffles ignore the row order.
     links = sparse.triu((weights + weights.T)[lattice.order][:, lattice.order])
@@ -83,6 +114,17 @@ def _test(
             settings.simulations,
         )
         p_permutation = monte_carlo_p(observed, shuffled, settings.tail)
+    nulls, by_area = [shuffled] * bool(len(shuffled)), {}
+    if deal is not None:
+        dealt = task.stream.child("area").simulate(
+            lambda generator: observed_joins(links, deal(generator), len(names)),
+            settings.simulations,
+        )
+        by_area = {
+            "expected_area": dealt.mean(axis=0),
+            "p_area": monte_carlo_p(observed, dealt, settings.tail),
+        }
+        nulls = [dealt] if settings.null_model == "area" else [shuffled, dealt]
     if settings.sampling == "permutation":
         expected, variance = shuffled.mean(axis=0), shuffled.var(axis=0, ddof=1)
     elif settings.sampling == "free":
@@ -106,6 +148,14 @@ def _test(
             else normal_p(z, settings.tail),
             "expected_permutation": shuffled.mean(axis=0) if len(shuffled) else np.nan,
             "p_permutation": p_permutation,
+            **by_area,
+            **{
+                name: np.max(
+                    [test(observed, null, settings.tail) for null in nulls] or [p_permutation],
+                    axis=0,
+                )
+                for name, test in (("p_verdict", monte_carlo_p), ("p_opposite", opposite_p))
+            },
             "tail": settings.tail,
             "sampling": settings.sampling,
             "weights": settings.weights,

@@ -5,3 +5,4 @@ from typing import TypedDict
 
 class Details(TypedDict):
     classes: list[str]
+    follows_area: bool

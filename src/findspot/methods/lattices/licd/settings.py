@@ -36,6 +36,18 @@ class Licd(Neighbours, Classified):
     alpha: Probability = 0.05
     """The significance level."""
 
+    def unused(self) -> set[str]:
+        """Bivand's variant has only the normal approximation, and draws no random numbers."""
+        if self.variant == "bivand":
+            return {"configuration", "fallback", "simulations", "seed"}
+        unsampled = (
+            {"simulations", "seed"}
+            if "sampling" not in (self.configuration, self.fallback)
+            or self.configuration == "normal"
+            else set()
+        )
+        return {"convention", *unsampled, *["fallback"] * (self.configuration != "exact")}
+
     @model_validator(mode="after")
     def _check_variant(self) -> Self:
         boots_only = self.window or self.present or self.configuration != "exact"

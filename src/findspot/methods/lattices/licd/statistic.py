@@ -12,6 +12,7 @@ from findspot.core.notes import inform, warn
 from findspot.core.selection import check_labels, find_label
 from findspot.core.significance import false_discovery, normal_p, p_text, ratio, warn_if_unreachable
 from findspot.methods.analysis import Task, analysis
+from findspot.methods.lattices.exposure import Exposure
 from findspot.methods.lattices.graphs import by_order, first_order, needs_polygons, within_distance
 from findspot.methods.lattices.joins import nonfree_joins, observed_joins
 from findspot.methods.lattices.lattice import Lattice, check_classes, classified, units_of
@@ -73,7 +74,16 @@ def licd(task: Task, settings: Licd) -> Part[Details]:
     local["caution"] = _cautions(windows, used, settings).mask(lattice.islands)
     tables = lattice.tables({"class": np.array(names)[codes], **local})
     summary = tables["units"].groupby(["type", "class"]).size().reset_index(name="units")
-    return Part({"summary": summary} | tables, {"classes": names})
+    is_uneven = (
+        bool(settings.presence)
+        and Exposure.of(frame, settings.presence or "", None).follows_area(codes) < 0.01
+    )
+    if is_uneven:
+        warn(
+            f"{settings.presence} is present more often in the larger units, so the labels may "
+            "only show where those are. Use units of one size, or `moran` with `null_model: area`."
+        )
+    return Part({"summary": summary} | tables, {"classes": names, "follows_area": is_uneven})
 
 
 def _with_self(links: sparse.csr_array) -> sparse.csr_array:

@@ -30,7 +30,7 @@ def main(page: Page, part: Part[Details]) -> None:
     for line in (left.axhline, left.axvline):
         line(units["value"].mean(), color=palette.GREY, linewidth=0.6, linestyle="--")
     left.set(xlabel=style.brief(part.details["quantity"], 50), ylabel="Mean of the neighbours")
-    left.set_title(f"Order {row['order']}: I = {row['I']:.3f}, {p_text(row['p_permutation'])}")
+    left.set_title(f"Order {row['order']}: I = {row['I']:.3f}, {p_text(row['p_verdict'])}")
     plan = page.plan(right, "Local Moran")
     type_map(plan, units, "type", TYPES)
     plan.legend()

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from findspot.core import palette
-from findspot.methods.lattices.settings import LatticeAnalysis, Weights
+from findspot.methods.lattices.settings import Counted, Weights
 from findspot.study.base import (
     Probability,
     Simulations,
@@ -15,7 +15,7 @@ from findspot.study.base import (
 from findspot.study.registry import Method
 
 
-class Moran(Weights, Transformed, LatticeAnalysis):
+class Moran(Weights, Transformed, Counted):
     """Moran's I, with local Moran, Gi* and local join counts."""
 
     value: str | None = None
@@ -34,8 +34,8 @@ class Moran(Weights, Transformed, LatticeAnalysis):
     @model_validator(mode="after")
     def _check_column(self) -> Self:
         self.require_one("value", "presence")
-        if self.presence and (self.area or self.transform != "none"):
-            raise ValueError("`area` and `transform` go with `value`, not `presence`.")
+        if self.presence and self.transform != "none":
+            raise ValueError("`transform` goes with `value`, not `presence`.")
         return self
 
 

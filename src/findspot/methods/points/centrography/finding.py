@@ -1,8 +1,9 @@
 """What a result of `centrography` shows."""
 
-from findspot.core.significance import ALPHA, p_text
+from findspot.core.significance import p_text
 from findspot.methods.points.centrography.settings import Centrography
 from findspot.methods.results import Part
+from findspot.methods.wording import is_significant, p_words, powerless
 
 
 def finding(part: Part[object], settings: Centrography) -> str:
@@ -15,8 +16,16 @@ def finding(part: Part[object], settings: Centrography) -> str:
     )
     if "test" not in part.tables or "p_simulated" not in part.tables["test"]:
         return text
-    p = part.tables["test"]["p_simulated"].iloc[0]
+    test = part.tables["test"].iloc[0]
+    if reason := powerless(test, settings):
+        return f"{text} {reason}"
+    found = "more uneven" if is_significant(test, settings) else "not clearly more uneven"
+    remark = ""
+    if test["p_opposite"] * test["tests"] <= 0.01:
+        remark = (
+            f" They lie far on the other side, the even one ({p_text(test['p_opposite'])} there)."
+        )
     return (
-        f"{text} The quadrat counts are {'uneven' if p <= ALPHA else 'not clearly uneven'} "
-        f"({p_text(p)})."
+        f"{text} The quadrat counts are {found} than those of points placed at random "
+        f"({p_words(test, 'p_simulated')}).{remark}"
     )

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from findspot.methods.points.settings import Typed
+from findspot.methods.points.settings import Recorded, Typed
 from findspot.study.base import (
     Positive,
     RandomAnalysis,
@@ -12,7 +12,7 @@ from findspot.study.base import (
 from findspot.study.registry import Method
 
 
-class Centrography(Typed, RandomAnalysis):
+class Centrography(Recorded, Typed, RandomAnalysis):
     """Centres, the standard ellipse and the quadrat test, for all points and for each type."""
 
     boundary: Annotated[str | None, Refers("boundaries")] = None

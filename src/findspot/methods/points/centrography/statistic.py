@@ -6,28 +6,21 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.special import chdtrc
 
 from findspot.core.coordinates import spatial_order
 from findspot.core.errors import TooLittleDataError
 from findspot.core.notes import collecting, warn
-from findspot.core.randomness import Stream
-from findspot.core.raster import round_step
-from findspot.core.significance import monte_carlo_p, warn_if_unreachable
-from findspot.deriving.cells import grid
-from findspot.deriving.counting import locate
 from findspot.methods.analysis import Task, analysis
+from findspot.methods.multiplicity import Family
 from findspot.methods.points.centrography.details import Details
+from findspot.methods.points.centrography.quadrats import quadrat_test
 from findspot.methods.points.centrography.settings import Centrography
 from findspot.methods.points.pattern import ALL, check_pattern, check_type_count, of_types
 from findspot.methods.results import Part
 from findspot.regions.inside import inside
 
-_QUADRATS = 25
-_CAUTION = "p rejects too often when a quadrat expects under 5 points. Use p_simulated."
 
-
-@analysis(check=check_type_count)
+@analysis(check=check_type_count, families=[Family("test", "p_simulated", apart=["type"])])
 def centrography(task: Task, settings: Centrography) -> Part[Details]:
     """Say where points lie and how they spread, and test whether quadrats hold equal shares.
 
@@ -50,9 +43,7 @@ def centrography(task: Task, settings: Centrography) -> Part[Details]:
     summary = pd.DataFrame({"type": name} | _describe(points[mask]) for name, mask in masks.items())
     tables = {"summary": summary} | _layers(summary, frame.crs)
     if region is not None:
-        side = settings.quadrat or round_step(np.sqrt(region.area / _QUADRATS))
-        cells = grid(region.to_frame(), side, origin=region.outline.bounds[:2])
-        tables |= _quadrats(cells, frame, masks, settings.simulations, task.stream)
+        tables |= quadrat_test(frame, masks, region, settings, task.stream)
     details: Details = {
         "points": points,
         "codes": codes,
@@ -111,54 +102,3 @@ def _layers(summary: pd.DataFrame, crs: Any) -> dict[str, pd.DataFrame]:
         "centres": pd.concat(centres, ignore_index=True),
         "ellipses": gpd.GeoDataFrame(columns, geometry=ellipses, crs=crs),
     }
-
-
-def _quadrats(
-    cells: gpd.GeoDataFrame,
-    frame: gpd.GeoDataFrame,
-    masks: dict[str, np.ndarray],
-    simulations: int,
-    stream: Stream,
-) -> dict[str, pd.DataFrame]:
-    """pointpats tests the bounding rectangle. Here each quadrat expects its share of the area."""
-    if len(cells) < 2:
-        warn("One quadrat covers the boundary, so there is no quadrat test. Lower `quadrat`.")
-        return {}
-    warn_if_unreachable(simulations, "upper")
-    unit = locate(cells.geometry.to_numpy(), frame)
-    shares = (cells["area"] / cells["area"].sum()).to_numpy()
-    counts = {name: np.bincount(unit[mask], minlength=len(cells)) for name, mask in masks.items()}
-    test = pd.DataFrame(
-        {"type": name} | _chi_square(found, shares, simulations, stream.child(name))
-        for name, found in counts.items()
-    )
-    if (test["least_expected"] < 1).any() and not simulations:
-        warn(
-            "Some quadrats expect under one point, so chi-square is unreliable. Set `simulations`."
-        )
-    layer = cells.assign(count=counts[ALL], expected=shares * len(frame))
-    return {"test": test, "quadrats": layer.reset_index(drop=True)}
-
-
-def _chi_square(
-    counts: np.ndarray, shares: np.ndarray, simulations: int, stream: Stream
-) -> dict[str, Any]:
-    expected = shares * counts.sum()
-
-    def statistic(found: np.ndarray) -> np.ndarray:
-        return ((found - expected) ** 2 / expected).sum()
-
-    row = {
-        "quadrats": len(counts),
-        "least_expected": expected.min(),
-        "chi_square": statistic(counts),
-        "p": chdtrc(len(counts) - 1, statistic(counts)),
-        "tail": "upper",
-        "caution": _CAUTION if expected.min() < 5 else "",
-    }
-    if simulations:
-        null = stream.simulate(
-            lambda one: statistic(one.multinomial(counts.sum(), shares)), simulations
-        )
-        row["p_simulated"] = float(monte_carlo_p(statistic(counts), null, "upper"))
-    return row

@@ -10,6 +10,7 @@ from findspot.core.notes import collecting, set_aside, warn
 from findspot.core.search import build_tree, query_until, tie_ranks
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.points.gravity.details import Details
+from findspot.methods.points.gravity.listings import gravity_listings
 from findspot.methods.points.gravity.settings import Gravity
 from findspot.methods.points.neighbours import link_layer
 from findspot.methods.points.pattern import check_pattern
@@ -20,7 +21,7 @@ from findspot.regions.inside import inside
 _TIE = 1e-7
 
 
-@analysis()
+@analysis(listings=gravity_listings)
 def gravity(task: Task, settings: Gravity) -> Part[Details]:
     """Find each site's strongest attractors, where attraction is size_i size_j / distance^p.
 

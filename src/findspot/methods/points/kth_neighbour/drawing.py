@@ -9,6 +9,7 @@ from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.methods.points.kth_neighbour.details import Details
 from findspot.methods.results import Part
+from findspot.methods.wording import p_words
 
 
 def main(page: Page, part: Part[Details]) -> None:
@@ -46,7 +47,7 @@ def _against_formulae(axes: Axes, summary: pd.DataFrame, units: str) -> None:
 
 
 def _verdict(test: pd.Series) -> str:
-    return f"Global test over all k: {test['conclusion']} ({p_text(test['p'])})"
+    return style.brief(f"Global test over all k: {test['description']} ({p_words(test)})", 64, 3)
 
 
 def envelope(page: Page, part: Part[Details]) -> None:
@@ -79,7 +80,7 @@ def sensitivity(page: Page, part: Part[Details]) -> None:
     for number, (_, test) in enumerate(part.tables["sensitivity"].iterrows()):
         look, rows = style.marker_style(number), orders[orders["boundary"] == test["boundary"]]
         plan.lines(test["geometry"], test["boundary"], color=look["color"], linewidth=0.7)
-        label = f"{test['boundary']}: {test['conclusion']} ({p_text(test['p'])})"
+        label = f"{test['boundary']}: {test['description']} ({p_text(test['p'])})"
         right.plot(rows["k"], rows["simulated_z"], label=label, **look)
     plan.legend()
     right.axhline(0, color=palette.GREY, linewidth=0.6)

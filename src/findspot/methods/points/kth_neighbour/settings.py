@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from findspot.methods.points.settings import Order, check_enough
+from findspot.methods.points.settings import Order, Recorded, check_enough
 from findspot.study.base import (
     OneOrMore,
     Probability,
@@ -15,7 +15,7 @@ from findspot.study.base import (
 from findspot.study.registry import Method
 
 
-class KthNeighbour(RandomAnalysis):
+class KthNeighbour(Recorded, RandomAnalysis):
     """Mean distances to the 1st to k-th neighbours, against a random pattern."""
 
     boundary: Annotated[str, Refers("boundaries")]

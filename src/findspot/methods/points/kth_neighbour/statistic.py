@@ -11,11 +11,12 @@ from findspot.core.notes import collecting, warn
 from findspot.core.randomness import Stream
 from findspot.core.significance import global_envelope, normal_p, ratio
 from findspot.methods.analysis import Task, analysis
+from findspot.methods.multiplicity import Family
 from findspot.methods.points.kth_neighbour.details import Details
 from findspot.methods.points.kth_neighbour.settings import KthNeighbour
 from findspot.methods.points.neighbours import mean_distances
 from findspot.methods.points.pattern import check_pattern
-from findspot.methods.points.rounding import placer_like
+from findspot.methods.points.recording import Recording
 from findspot.methods.results import Part
 from findspot.regions.inside import inside
 from findspot.regions.region import Region
@@ -23,7 +24,7 @@ from findspot.regions.region import Region
 _CAUTION = "p is approximate, and is one of many. Use the global test."
 
 
-@analysis()
+@analysis(families=[Family("test", "p")])
 def kth_neighbour(task: Task, settings: KthNeighbour) -> Part[Details]:
     """Compare mean distances to the 1st to k-th neighbours with those of a random pattern.
 
@@ -66,13 +67,14 @@ def expected_distances(
 def _analyse(
     data: gpd.GeoDataFrame, region: Region, settings: KthNeighbour, stream: Stream
 ) -> dict[str, pd.DataFrame]:
-    points = check_pattern(inside(data, region), settings.k)
+    frame = inside(data, region)
+    points = check_pattern(frame, settings.k)
     summary = _against_formulae(mean_distances(points, settings.k), len(points), region)
     if not settings.simulations:
         return {"summary": summary}
-    place = placer_like(points, region)
+    recording, rows = Recording.of(frame, region, settings.precision), np.arange(len(points))
     simulated = stream.simulate(
-        lambda generator: mean_distances(place(len(points), generator), settings.k),
+        lambda generator: mean_distances(recording.place([rows], generator), settings.k),
         settings.simulations,
     )
     observed = summary["observed"].to_numpy()
@@ -95,6 +97,14 @@ def _analyse(
         "tail": "two-sided",
         "conclusion": envelope.conclusion(observed, below="clustered", above="evenly spaced"),
     }
+    stretches = [
+        f"{'evenly spaced' if is_above else 'clustered'} at k = {first + 1}"
+        + f" to {last + 1}" * (last > first)
+        for is_above, first, last in envelope.runs(observed)
+    ]
+    test["description"] = (
+        ", ".join(stretches) if test["conclusion"] == "mixed" else test["conclusion"]
+    )
     return {"summary": summary, "test": pd.DataFrame([test])}
 
 

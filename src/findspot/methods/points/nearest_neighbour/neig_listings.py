@@ -1,20 +1,17 @@
 """NEIG's output file, and a listing to read."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 from findspot.core.notes import warn
-from findspot.core.text import natural_order
+from findspot.methods.points.listings import MOST_LISTED, antana_file, by_point, numbered, plain
 from findspot.methods.points.nearest_neighbour.details import Details
 from findspot.methods.points.nearest_neighbour.settings import NearestNeighbour
 from findspot.methods.points.pattern import ALL
 from findspot.methods.results import Part
 
-MOST_LISTED = 1_000_000
 _COEFFICIENTS = (
     ("NN Coeff", "ratio", "8.2f"),
     ("N", "n", "5d"),
@@ -36,54 +33,27 @@ def neig_listings(
     if sum(len(part.tables["neighbours"]) for part in parts) > MOST_LISTED:
         warn(f"There are over {MOST_LISTED:,} neighbours, so the text listings were not written.")
         return {}
-    types = _numbered(name for part in parts for name in part.details["types"])
-    strata = _numbered(part.stratum for part in parts)
-    strata = {"": 1} if strata == {"": 0} else strata
+    types = numbered(name for part in parts for name in part.details["types"])
+    strata = numbered(part.stratum for part in parts)
     lines = [
         line
         for part in parts
         for line in _out_lines(part.tables["neighbours"], strata[part.stratum], types, settings)
     ]
-    source = _plain(data.attrs.get("source", "findspot"))
-    head = [f"#Rows# {len(lines)} #Cols# {2 + 2 * settings.k} #From {source} #"]
-    for noun, numbers in (("Stratum", strata), ("Type", types)):
-        named = [(name, n) for name, n in numbers.items() if name not in (str(n), "", ALL)]
-        head += [f"#{noun} {number} is {_plain(name)}#" for name, number in named]
+    out = antana_file(lines, 2 + 2 * settings.k, data, {"Stratum": strata, "Type": types})
     listing = [line for part in parts for line in _listing(part, _symbols(types), settings)]
-    return {"out": "\n".join([*head, *lines, ""]), "lst": "\n".join(listing)}
-
-
-def _plain(text: object) -> str:
-    """Text that cannot end a comment or a line."""
-    return re.sub(r"[#\x00-\x1f]", " ", str(text))
-
-
-def _numbered(labels: Iterable[str]) -> dict[str, int]:
-    """NEIG knows types and strata by number. Labels that are numbers keep them."""
-    names = sorted(set(labels), key=natural_order)
-    if names in ([ALL], [""]):
-        return {names[0]: 0}
-    if all(re.fullmatch(r"0|[1-9]\d{0,8}", name) for name in names):
-        return {name: int(name) for name in names}
-    return {name: number for number, name in enumerate(names, start=1)}
+    return {"out": out, "lst": "\n".join(listing)}
 
 
 def _symbols(types: dict[str, int]) -> dict[str, str]:
     """NEIG's letters for its numbered types; other types go by their names."""
     if all(name in (str(number), ALL) and number <= 30 for name, number in types.items()):
         return {name: chr(ord("@") + number) for name, number in types.items()}
-    return {name: _plain(name) for name in types}
+    return {name: plain(name) for name in types}
 
 
 def _by_point(table: pd.DataFrame) -> Iterator[tuple[str, str, list[tuple[str, str, float]]]]:
-    """Each point's label and type, with its neighbours' labels, types and distances."""
-    key = "label" if "label" in table else "row"
-    names = [key, "type", f"neighbour_{key}", "neighbour_type", "distance"]
-    labels, types, *neighbours = (table[name].tolist() for name in names)
-    entries = [(_plain(label), kind, far) for label, kind, far in zip(*neighbours, strict=True)]
-    starts = np.flatnonzero(table["k"] == 1).tolist()
-    for start, stop in zip(starts, [*starts[1:], len(table)], strict=True):
-        yield _plain(labels[start]), types[start], entries[start:stop]
+    return by_point(table, "neighbour", "type", "distance")
 
 
 def _out_lines(
@@ -108,7 +78,7 @@ def _listing(
         heading = (
             f"Within {pair[0]}" if settings.neighbours == "within" else "{} to {}".format(*pair)
         )
-        yield from (_plain(f"Stratum {part.stratum or 1}: {heading}"), "")
+        yield from (plain(f"Stratum {part.stratum or 1}: {heading}"), "")
         yield from _neighbour_box(neighbours.get_group(pair), symbols, settings.decimals)
         cells = [(name, f" {row[key]:{form}}") for name, key, form in _COEFFICIENTS if key in row]
         yield from ("", "".join(name.rjust(len(cell)) for name, cell in cells))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from findspot.core.text import fold
-from findspot.methods.points.settings import Order, Typed
+from findspot.methods.points.settings import Order, Recorded, Typed
 from findspot.study.base import (
     Labels,
     Positive,
@@ -23,7 +23,7 @@ Groups = Annotated[
 ]
 
 
-class NearestNeighbour(Typed, RandomAnalysis):
+class NearestNeighbour(Recorded, Typed, RandomAnalysis):
     """The nearest-neighbour coefficient, and each point's neighbours, as in Kintigh's NEIG."""
 
     boundary: Annotated[str | None, Refers("boundaries")] = None
@@ -46,6 +46,11 @@ class NearestNeighbour(Typed, RandomAnalysis):
     """`random` places every point afresh; `relabel` shuffles the groups over the positions."""
     simulations: Simulations = 999
     """Monte Carlo runs; 0 for none."""
+
+    @property
+    def is_two_sided(self) -> bool:
+        """It always is."""
+        return True
 
     @model_validator(mode="after")
     def _check(self) -> Self:

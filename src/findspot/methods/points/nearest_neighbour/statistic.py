@@ -13,15 +13,16 @@ from findspot.core.notes import inform, set_aside, warn
 from findspot.core.selection import check_labels
 from findspot.core.significance import warn_if_unreachable
 from findspot.methods.analysis import Task, analysis
+from findspot.methods.multiplicity import Family
 from findspot.methods.points.nearest_neighbour.coefficient import (
     Extent,
     coefficient,
-    simulated_test,
 )
 from findspot.methods.points.nearest_neighbour.comparison import Comparison
 from findspot.methods.points.nearest_neighbour.details import Details
 from findspot.methods.points.nearest_neighbour.neig_listings import neig_listings
 from findspot.methods.points.nearest_neighbour.settings import NearestNeighbour
+from findspot.methods.points.nearest_neighbour.simulation import null_of, simulated_test
 from findspot.methods.points.neighbours import link_layer, listed_neighbours
 from findspot.methods.points.pattern import (
     ALL,
@@ -45,7 +46,7 @@ def _check(data: gpd.GeoDataFrame, settings: NearestNeighbour) -> None:
     check_type_count(_in_groups(data, settings), settings, in_pairs)
 
 
-@analysis(check=_check, listings=neig_listings)
+@analysis(check=_check, listings=neig_listings, families=[Family("summary", "p_simulated")])
 def nearest_neighbour(task: Task, settings: NearestNeighbour) -> Part[Details]:
     """Compare the mean distance to the nearest neighbour with that of a random pattern.
 
@@ -60,6 +61,7 @@ def nearest_neighbour(task: Task, settings: NearestNeighbour) -> Part[Details]:
     extent = Extent.of(region, settings, points)
     comparisons = _comparisons(codes, types, settings)
     warn_if_unreachable(settings.simulations, "two-sided")
+    null = null_of(frame, codes, region, extent, settings) if settings.simulations else None
     rows, listed, tallies = [], [], []
     for one in comparisons:
         k = min(settings.k, one.available)
@@ -67,7 +69,9 @@ def nearest_neighbour(task: Task, settings: NearestNeighbour) -> Part[Details]:
         row: dict[str, Any] = one.names | coefficient(
             distances[:, 0], one.available, extent, one.candidates is None
         )
-        rows.append(row | simulated_test(task, settings, points, one, extent, row["observed"]))
+        if null is not None:
+            row |= simulated_test(null, one, row["observed"], settings, task.stream)
+        rows.append(row)
         found = one.pool.astype(np.int32)[found]
         tallies.append(_type_table(one, points, codes, types, found))
         listed.append((one, distances, found))

@@ -14,3 +14,5 @@ class Details(TypedDict):
     shapes: NotRequired[np.ndarray]
     points: NotRequired[np.ndarray]
     heights: NotRequired[np.ndarray]
+    # The name of the value, the polygons, and the class of each.
+    shaded: NotRequired[tuple[str, np.ndarray, pd.Categorical]]

@@ -2,11 +2,16 @@
 
 import numpy as np
 import shapely
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
 
+from findspot.core import palette
 from findspot.figures import style
-from findspot.figures.classes import class_map
+from findspot.figures.classes import class_map, counted_labels
 from findspot.figures.page import Page
+from findspot.figures.plans import Plan
 from findspot.methods.points.plan.details import Details
+from findspot.methods.points.plan.shading import NO_VALUE
 from findspot.methods.results import Part
 
 
@@ -15,7 +20,9 @@ def main(page: Page, part: Part[Details]) -> None:
     details, types = part.details, part.details["types"]
     plan = page.plan(page.panels()[0])
     plan.lines(details["outline"])
-    if "points" in details:
+    if "shaded" in details:
+        _shaded(plan, details)
+    elif "points" in details:
         plan.typed_points(details["points"], types, types.categories)
     elif shapely.area(details["shapes"]).any():
         class_map(plan, details["shapes"], types, types.categories)
@@ -25,6 +32,30 @@ def main(page: Page, part: Part[Details]) -> None:
                 details["shapes"][types == name], name, color=style.marker_style(number)["color"]
             )
     plan.legend(beside=True)
+
+
+def _shaded(plan: Plan, details: Details) -> None:
+    """Pale shades, so that the finds show over the darkest."""
+    quantity, shapes, shades = details["shaded"]
+    names = [name for name in shades.categories if name != NO_VALUE]
+    colours = dict(
+        zip(names, colormaps["YlOrBr"](np.linspace(0.02, 0.62, len(names))), strict=True)
+    )
+    fills = [
+        (
+            name,
+            np.asarray(shades == name),
+            {
+                "facecolor": to_hex(colours.get(name, palette.LIGHT)),
+                "hatch": "xxxx" if name == NO_VALUE else None,
+            },
+        )
+        for name in shades.categories
+    ]
+    plan.axes.set_title(style.brief(quantity, 60))
+    plan.units_by_class(shapes, counted_labels(fills))
+    if "points" in details:
+        plan.typed_points(details["points"], details["types"], details["types"].categories)
 
 
 def section(page: Page, part: Part[Details]) -> None:

@@ -1,5 +1,7 @@
 """Each function against its expectation and global envelope."""
 
+import re
+
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -34,7 +36,16 @@ def main(page: Page, part: Part[Details]) -> None:
         axes.set(xlabel=f"Distance, r ({page.units})", ylabel=_LABELS[name].format(page.units))
         if tests is not None:
             test = tests.loc[name]
-            axes.set_title(f"{test['conclusion'].capitalize()} ({p_text(test['p'])})")
+            text = test["description"].replace("r = ", "")
+            text = (
+                re.sub(r"(?<=\d)(?=,|$)", lambda _: f" {page.units}", text)
+                if "r = " in test["description"]
+                else text
+            )
+            axes.set_title(style.brief(f"{text[0].upper()}{text[1:]} ({p_text(test['p'])})", 40, 3))
+    if tests is not None:
+        null = "shuffled types" if tests["null_model"].iloc[0] == "relabel" else "random points"
+        page.captions.append(f"The envelopes are of {null}. Each p is for its own function alone.")
     style.legend(panels[-1])
 
 

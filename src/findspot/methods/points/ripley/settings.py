@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from findspot.core.text import fold
-from findspot.methods.points.settings import Typed, check_enough
+from findspot.methods.points.settings import Recorded, Typed, check_enough
 from findspot.study.base import (
     Labels,
     NumberOrList,
@@ -21,7 +21,7 @@ from findspot.study.registry import Method
 Function = Literal["K", "L", "pcf", "G", "F"]
 
 
-class Ripley(Typed, RandomAnalysis):
+class Ripley(Recorded, Typed, RandomAnalysis):
     """K, L, pair correlation, G and F, with edge corrections and global envelopes."""
 
     boundary: Annotated[str, Refers("boundaries")]

@@ -2,27 +2,31 @@
 
 from collections.abc import Callable
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from findspot.core.coordinates import point_coordinates, spatial_order
+from findspot.core.coordinates import point_coordinates
 from findspot.core.errors import TooLittleDataError
 from findspot.core.notes import warn
 from findspot.core.raster import round_step
 from findspot.core.selection import find_label
 from findspot.core.significance import global_envelope
 from findspot.methods.analysis import Task, analysis
+from findspot.methods.multiplicity import Family
 from findspot.methods.points.pattern import check_pattern, check_types, of_types
+from findspot.methods.points.recording import Recording
+from findspot.methods.points.relabelling import recording_strata, relabeller
+from findspot.methods.points.ripley.conclusions import conclusion_of, description_of, tested_as
 from findspot.methods.points.ripley.details import Details
 from findspot.methods.points.ripley.functions import CORRECTIONS, Estimator
 from findspot.methods.points.ripley.settings import Ripley
-from findspot.methods.points.rounding import placer_like
 from findspot.methods.results import Part
 from findspot.regions.inside import inside
 from findspot.regions.region import Region
 
 
-@analysis(check=check_types)
+@analysis(check=check_types, families=[Family("test", "p", names=tested_as)])
 def ripley(task: Task, settings: Ripley) -> Part[Details]:
     """Describe a pattern at every scale, and test it against randomness or relabelling.
 
@@ -30,7 +34,8 @@ def ripley(task: Task, settings: Ripley) -> Part[Details]:
     and `test` one p-value for each function.
     """
     region: Region = task.inputs["boundary"]
-    everything, groups = _groups(task, settings, region)
+    frame, rows = _groups(task, settings, region)
+    groups = [point_coordinates(frame)[one] for one in rows]
     radii = _radii(region, settings)
     functions = [str(name) for name in dict.fromkeys(settings.functions)]
     estimate = Estimator(region, radii, settings.bandwidth or radii[-1] / 10, functions)
@@ -50,7 +55,7 @@ def ripley(task: Task, settings: Ripley) -> Part[Details]:
     )
     tables = {"summary": summary, "envelopes": curves}
     if settings.simulations:
-        deal = _dealer(settings, region, everything, groups)
+        deal = _dealer(settings, region, frame, rows)
         null = task.stream.simulate(
             lambda generator: estimate(*deal(generator)), settings.simulations
         )
@@ -59,11 +64,13 @@ def ripley(task: Task, settings: Ripley) -> Part[Details]:
     return Part(tables, details)
 
 
-def _groups(task: Task, settings: Ripley, region: Region) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The positions that labels may be dealt to, and the points of each chosen type."""
+def _groups(
+    task: Task, settings: Ripley, region: Region
+) -> tuple[gpd.GeoDataFrame, list[np.ndarray]]:
+    """The points that labels may be dealt to, and the rows of each chosen type."""
     if not settings.types:
-        points = check_pattern(inside(task.data, region), 1)
-        return points, [points]
+        frame = inside(task.data, region)
+        return frame, [np.arange(len(check_pattern(frame, 1)))]
     alone = len(settings.types) == 1 and settings.null_model == "relabel"
     frame = of_types(task.data, settings.type, [] if alone else settings.types)[0]
     frame, codes, names = of_types(
@@ -78,8 +85,7 @@ def _groups(task: Task, settings: Ripley, region: Region) -> tuple[np.ndarray, l
     if alone and chosen[0].all():
         raise TooLittleDataError("Relabelling needs two or more types, but there is only one here.")
     check_pattern(frame[np.any(chosen, axis=0)], 1)
-    points = point_coordinates(frame)
-    return points, [points[mask] for mask in chosen]
+    return frame, [np.flatnonzero(mask) for mask in chosen]
 
 
 def _radii(region: Region, settings: Ripley) -> np.ndarray:
@@ -98,14 +104,16 @@ def _radii(region: Region, settings: Ripley) -> np.ndarray:
 
 
 def _dealer(
-    settings: Ripley, region: Region, positions: np.ndarray, groups: list[np.ndarray]
+    settings: Ripley, region: Region, frame: gpd.GeoDataFrame, groups: list[np.ndarray]
 ) -> Callable[[np.random.Generator], list[np.ndarray]]:
     ends = np.cumsum([len(group) for group in groups])
     if settings.null_model == "relabel":
-        positions = positions[spatial_order(positions)]
-        return lambda generator: np.split(generator.permutation(positions), ends)[:-1]
-    place = placer_like(positions, region)
-    return lambda generator: np.split(place(ends[-1], generator), ends)[:-1]
+        is_first = np.isin(np.arange(len(frame)), groups[0])
+        strata = recording_strata(frame, is_first, region, settings.precision)
+        deal = relabeller(point_coordinates(frame), strata, groups)
+        return lambda generator: np.split(deal(generator), ends)[:-1]
+    recording = Recording.of(frame, region, settings.precision)
+    return lambda generator: np.split(recording.place(groups, generator), ends)[:-1]
 
 
 def _tested(
@@ -115,9 +123,6 @@ def _tested(
     settings: Ripley,
     estimate: Estimator,
 ) -> dict[str, pd.DataFrame]:
-    words = (
-        ("repulsion", "attraction") if len(settings.types) == 2 else ("evenly spaced", "clustered")
-    )
     # At radius 0 there is only the rounding of coordinates to find.
     tested = np.where(estimate.radii > 0, observed, np.nan)
     envelopes = [global_envelope(one, null[:, i], settings.alpha) for i, one in enumerate(tested)]
@@ -128,7 +133,9 @@ def _tested(
             "simulations": settings.simulations,
             "p": envelope.p,
             "tail": "two-sided",
-            "conclusion": envelope.conclusion(curve, *(words[::-1] if name == "F" else words)),
+            "conclusion": conclusion_of(name, curve, envelope, settings),
+            "description": description_of(name, curve, envelope, estimate.radii, settings),
+            "types": 1 if name == "F" else max(len(settings.types), 1),
         }
         for name, curve, envelope in zip(estimate.functions, tested, envelopes, strict=True)
     )

@@ -1,12 +1,15 @@
 """What the statistic hands on, beyond its tables."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 import shapely
+
+from findspot.core.raster import Raster
 
 
 class Details(TypedDict):
     null: np.ndarray
     types: list[str]
     outline: shapely.MultiPolygon | None
+    winding: NotRequired[Raster]

@@ -11,6 +11,7 @@ from findspot.figures import style
 from findspot.figures.page import Page
 from findspot.methods.points.segregation.details import Details
 from findspot.methods.results import Part
+from findspot.methods.wording import p_words
 
 _MOST_ORDERS = 3
 _MOST_PAIRS = 45
@@ -26,6 +27,8 @@ def main(page: Page, part: Part[Details]) -> None:
     points = shapely.get_coordinates(layer.geometry.to_numpy())
     plan.typed_points(points, layer["type"], part.details["types"])
     plan.legend(columns=3)
+    if (first := orders[0][1].iloc[-1])["tests"] > 1:
+        page.captions.append(f"At k = {first['k']}, {p_words(first)}.")
     if not len(null) or len(orders) > _MOST_ORDERS:
         _by_order(right, summary, null)
         return
@@ -81,7 +84,7 @@ def pairwise(page: Page, part: Part[Details]) -> None:
         page.captions.append(f"The {_MOST_PAIRS} of {len(rows)} pairs with S farthest from 0.")
     rows = rows.loc[rows["S"].abs().nlargest(_MOST_PAIRS).index].sort_values("S")
     (axes,) = page.panels(height=min(0.4 + 0.02 * len(rows), 1))
-    place, significant = np.arange(len(rows)), (rows["p_adjusted"] <= 0.05).to_numpy()
+    place, significant = np.arange(len(rows)), (rows["p_holm"] <= 0.05).to_numpy()
     axes.plot(rows["S"][significant], place[significant], "ok", label="Adjusted p at most 0.05")
     others = rows["S"][~significant], place[~significant]
     axes.plot(*others, "ok", fillstyle="none", label="Not significant")
@@ -92,4 +95,33 @@ def pairwise(page: Page, part: Part[Details]) -> None:
     style.legend(axes)
 
 
-FIGURES = {"": main, "pairwise": pairwise}
+def winding(page: Page, part: Part[Details]) -> None:
+    """The grid of winding numbers that approximate edge weights are counted on."""
+    if "winding" not in part.details:
+        return
+    raster = part.details["winding"]
+    plan = page.plan(
+        page.panels()[0], f"Winding numbers, in cells of {raster.cell:.3g} {page.units}"
+    )
+    row, column = np.nonzero(np.diff(raster.values, axis=1, prepend=0, append=0))
+    left, right = (raster.west + raster.cell * column[end::2] for end in (0, 1))
+    top, bottom = (raster.north - raster.cell * (row[::2] + step) for step in (0, 1))
+    inside = shapely.union_all(shapely.box(left, bottom, right, top))
+    west, east, south, north = raster.extent
+    shapes = np.array([inside, shapely.box(west, south, east, north).difference(inside)])
+    fills = [
+        (
+            name,
+            (np.arange(2) == number) & ~shapely.is_empty(shapes),
+            {"facecolor": colour, "hatch": None},
+        )
+        for number, (name, colour) in enumerate(
+            [("1: dug", palette.SKY), ("0: not dug", palette.BLANK)]
+        )
+    ]
+    plan.units_by_class(shapes, fills)
+    plan.lines(part.details["outline"], "Boundary", linewidth=0.5)
+    plan.legend(beside=True)
+
+
+FIGURES = {"": main, "pairwise": pairwise, "winding": winding}

@@ -3,11 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from findspot.core.significance import ALPHA, p_text
+from findspot.core.errors import listing
+from findspot.core.significance import p_text
 from findspot.methods.points.segregation.details import Details
 from findspot.methods.points.segregation.settings import Segregation
 from findspot.methods.results import Part
-from findspot.methods.wording import NOT_PROOF, UNTESTED, WHY, sought
+from findspot.methods.wording import (
+    NOT_PROOF,
+    UNTESTED,
+    WHY,
+    is_significant,
+    other_side,
+    p_words,
+    powerless,
+    sought,
+)
 
 
 def finding(part: Part[Details], settings: Segregation) -> str:
@@ -19,13 +29,34 @@ def finding(part: Part[Details], settings: Segregation) -> str:
     )
     if pd.isna(row["p"]):
         return f"{measure}. {UNTESTED}"
-    if row["p"] > ALPHA:
+    if reason := powerless(row, settings):
+        return f"{measure}. {reason}"
+    null = "points placed at random" if settings.null_model == "random" else "shuffled types"
+    if is_significant(row, settings):
+        # Shuffled within strata, S need not centre on 0.
+        apart = row["S"] > np.nanmedian(part.details["null"][:, 0, -1])
+        verb = "keep apart" if apart else "lie beside each other"
+        found = f": the types {verb} more than {null}. {WHY}"
+    else:
         aim = sought(settings.tail, "keep apart", "pair off")
-        return (
-            f"{measure} ({p_text(row['p'])}), so there is no clear sign that the types {aim}. "
-            f"{NOT_PROOF}"
-        )
-    # Shuffled within strata, S need not centre on 0.
-    apart = row["S"] > np.nanmedian(part.details["null"][:, 0, -1])
-    found = "keep apart" if apart else "lie beside each other"
-    return f"{measure} ({p_text(row['p'])}): the types {found} more than by chance. {WHY}"
+        remark = other_side(row, settings.tail, "types that avoid each other", "types in pairs")
+        found = f", so there is no clear sign that the types {aim} more than {null}. "
+        found += NOT_PROOF + remark
+    return f"{measure} ({p_words(row)}){found}{_pairs(part, row, settings)}"
+
+
+def _pairs(part: Part[Details], main: pd.Series, settings: Segregation) -> str:
+    if "pairwise" not in part.tables:
+        return ""
+    table = part.tables["pairwise"]
+    rows = table[(table["k"] == main["k"]) & (table["weighted"] == main["weighted"])].to_dict(
+        "records"
+    )
+    if reason := powerless(max(rows, key=lambda row: row["tests"]), settings):
+        return f" For the pairs: {reason}"
+    found = [
+        f"{row['type_a']} and {row['type_b']} (adjusted {p_text(row['p_holm'])})"
+        for row in rows
+        if is_significant(row, settings)
+    ]
+    return f" Pairs that stand out: {listing(found, 20) or 'none'}."

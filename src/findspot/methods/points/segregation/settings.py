@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from findspot.methods.points.settings import Order
+from findspot.methods.points.settings import Order, Recorded
 from findspot.study.base import (
     Labels,
     OneOrMore,
@@ -25,7 +25,7 @@ def _up_to(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-class Segregation(RandomAnalysis):
+class Segregation(Recorded, RandomAnalysis):
     """Pielou's S: whether types keep apart, corrected for the edges of the excavation."""
 
     boundary: Annotated[str | None, Refers("boundaries")] = None
@@ -56,6 +56,10 @@ class Segregation(RandomAnalysis):
     """The number of simulations."""
     tail: Tail = "upper"
     """`upper` tests for segregation, `lower` for association."""
+
+    def unused(self) -> set[str]:
+        """Exact weights use no grid."""
+        return {"grid_cells"} if self.edge_weights == "exact" else set()
 
     @model_validator(mode="after")
     def _check(self) -> Self:

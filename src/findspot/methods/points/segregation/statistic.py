@@ -15,10 +15,13 @@ from findspot.core.coordinates import spatial_order, with_heights
 from findspot.core.errors import FindspotError, TooLittleDataError, listing
 from findspot.core.notes import warn
 from findspot.core.randomness import Stream
-from findspot.core.significance import holm, monte_carlo_p, ratio, warn_if_unreachable
+from findspot.core.significance import holm, monte_carlo_p, opposite_p, ratio, warn_if_unreachable
 from findspot.methods.analysis import Task, analysis
+from findspot.methods.multiplicity import Family
 from findspot.methods.points.kernels import deal
 from findspot.methods.points.pattern import check_pattern, check_type_count, of_types
+from findspot.methods.points.recording import Recording
+from findspot.methods.points.relabelling import recording_strata
 from findspot.methods.points.segregation.details import Details
 from findspot.methods.points.segregation.settings import Segregation
 from findspot.methods.points.segregation.subdivisions import subdivide
@@ -30,6 +33,9 @@ from findspot.regions.weights import inside_shares
 from findspot.regions.winding import WindingGrid
 
 Weigh = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+_FAMILIES = [Family(table, "p", apart=["k", "weighted"]) for table in ("summary", "pairwise")]
 
 
 def pielou_s(table: np.ndarray) -> np.ndarray:
@@ -64,11 +70,16 @@ class _Test:
     """One test of some points, at every order."""
 
     settings: Segregation
-    region: Region | None
     weigh: Weigh | None
+    recording: Recording | None
 
     def run(
-        self, points: np.ndarray, codes: np.ndarray, groups: np.ndarray, stream: Stream
+        self,
+        rows: np.ndarray,
+        points: np.ndarray,
+        codes: np.ndarray,
+        groups: np.ndarray,
+        stream: Stream,
     ) -> tuple[pd.DataFrame, _Neighbourhood, np.ndarray]:
         """The summary, the neighbourhood, and S by (simulation, order, weighting)."""
         settings, types = self.settings, int(codes.max()) + 1
@@ -79,7 +90,7 @@ class _Test:
         )
         if not settings.simulations:
             return summary, neighbourhood, np.empty((0, *observed.shape))
-        if settings.null_model == "relabel" or self.region is None:
+        if self.recording is None:
             shuffle = _shuffler(points, codes, groups)
             recount = neighbourhood.votes.recounter(types, neighbourhood.weights)
 
@@ -87,7 +98,8 @@ class _Test:
                 return pielou_s(recount(shuffle(generator)))
 
         else:
-            place = partial(self.region.random_points, len(points), dimensions=settings.dimensions)
+            members = [rows[codes == code] for code in range(types)]
+            place = partial(self.recording.place, members, dimensions=settings.dimensions)
 
             def simulate(generator: np.random.Generator) -> np.ndarray:
                 fresh = _Neighbourhood.of(place(generator), settings.k, self.weigh)
@@ -96,6 +108,7 @@ class _Test:
         null = stream.simulate(simulate, settings.simulations)
         summary = summary.assign(
             p=monte_carlo_p(observed, null, settings.tail).ravel(),
+            p_opposite=opposite_p(observed, null, settings.tail).ravel(),
             tail=settings.tail,
             null_model=settings.null_model,
             simulations=settings.simulations,
@@ -107,7 +120,7 @@ def _check(data: gpd.GeoDataFrame, settings: Segregation) -> None:
     check_type_count(data, settings, settings.pairwise)
 
 
-@analysis(split=subdivide, check=_check)
+@analysis(split=subdivide, check=_check, families=_FAMILIES)
 def segregation(task: Task, settings: Segregation) -> Part[Details]:
     """Test whether the k-th neighbours of points tend to be of their own type.
 
@@ -121,8 +134,18 @@ def segregation(task: Task, settings: Segregation) -> Part[Details]:
     groups = classes(frame, settings.within).codes if settings.within else np.zeros(len(frame), int)
     pairs = comb(len(names), 2) if settings.pairwise else 1
     warn_if_unreachable(settings.simulations, settings.tail, tests=pairs)
-    test = _Test(settings, region, _weigher(region, settings))
-    summary, neighbourhood, null = test.run(points, codes, groups, task.stream)
+    recording = None
+    if settings.simulations and settings.null_model == "random" and region is not None:
+        recording = Recording.of(frame, region, settings.precision, always=False)
+    elif (
+        settings.simulations
+        and (strata := recording_strata(frame, codes, region, settings.precision)).any()
+    ):
+        groups = groups.astype(int) * (strata.max() + 1) + strata
+    test = _Test(settings, _weigher(region, settings), recording)
+    summary, neighbourhood, null = test.run(
+        np.arange(len(points)), points, codes, groups, task.stream
+    )
     columns: dict[str, object] = {"type": np.array(names)[codes]}
     site = neighbourhood.votes.sites.of_point
     for place, k in enumerate(settings.k):
@@ -136,7 +159,10 @@ def segregation(task: Task, settings: Segregation) -> Part[Details]:
     }
     if settings.pairwise:
         tables["pairwise"] = _pairwise(test, points, codes, groups, names, task.stream)
-    return Part(tables, {"null": null, "types": names, "outline": region and region.outline})
+    details: Details = {"null": null, "types": names, "outline": region and region.outline}
+    if region is not None and settings.edge_weights == "grid":
+        details["winding"] = WindingGrid(region, settings.grid_cells).numbers()
+    return Part(tables, details)
 
 
 def _typed_points(
@@ -210,7 +236,12 @@ def _pairwise(
     for (a, name_a), (b, name_b) in combinations(enumerate(names), 2):
         chosen = (codes == a) | (codes == b)
         if chosen.sum() > max(test.settings.k):
-            pair = (points[chosen], (codes[chosen] == b).astype(int), groups[chosen])
+            pair = (
+                np.flatnonzero(chosen),
+                points[chosen],
+                (codes[chosen] == b).astype(int),
+                groups[chosen],
+            )
             summary = test.run(*pair, stream.child(name_a, name_b))[0]
         else:
             warn(f"{name_a} and {name_b} have too few points to be tested as a pair.")

@@ -33,12 +33,7 @@ def idw(task: Task, settings: Idw) -> Part[Details]:
     rule = partial(inverse_distance, power, zero)
     description = {"interpolator": "idw", "details": f"power {power:g}, {near.describe()}"}
     part = surface_part(
-        task,
-        settings,
-        samples,
-        lambda targets: (near.predict(rule, targets), None),
-        (near.leave_one_out(rule), None),
-        description | {"power": power},
+        task, settings, samples, near.interpolator(rule, description | {"power": power})
     )
     part.tables |= tables
     return part

@@ -10,8 +10,10 @@ from scipy.spatial import KDTree
 from findspot.core.notes import inform, warn
 from findspot.core.raster import Raster
 from findspot.core.search import build_tree, query
+from findspot.core.significance import ALPHA
 from findspot.methods.analysis import Task
 from findspot.methods.results import Part
+from findspot.methods.surfaces import gaps
 from findspot.methods.surfaces.krigers import Kriger, SingularError
 from findspot.methods.surfaces.mapping import mapped_region
 from findspot.methods.surfaces.models import Model
@@ -19,7 +21,6 @@ from findspot.methods.surfaces.nearest import nearest_indices
 from findspot.methods.surfaces.samples import (
     MOST_GLOBAL_SAMPLES,
     Samples,
-    nearest_distances,
     samples_of,
 )
 from findspot.methods.surfaces.sampling.details import Details
@@ -43,10 +44,18 @@ def advise(task: Task, settings: Sampling) -> Part[Details]:
     model: Model = fitted.details["model"]
     samples = samples_of(task, task.inputs["variogram"].settings)
     region = mapped_region(task, samples)
-    spacing = float(np.median(nearest_distances(samples.points)))
+    places = Raster.over(
+        region, float(np.sqrt(region.area / _CANDIDATE_PITS)), is_setting=False
+    ).centres()
+    distances = gaps.distances_to_samples(samples, places)
+    spacing, kriger = (
+        gaps.spacing_of(samples, distances),
+        Kriger(samples.points, samples.values, model, nearest=gaps.NEAREST),
+    )
+    errors = gaps.errors_across(samples, distances, kriger.refit)
     spacings = settings.spacings or list(spacing * 2 ** np.linspace(-2, 2, 9))
     tables = {
-        "summary": _verdicts(fitted, spacing),
+        "summary": _verdicts(fitted, spacing, errors),
         "spacings": pd.DataFrame(_grid_error(model, one, region.area) for one in sorted(spacings)),
     }
     if settings.pits and fitted.tables["model"]["pure_nugget"].iloc[0]:
@@ -63,7 +72,7 @@ def advise(task: Task, settings: Sampling) -> Part[Details]:
     return Part(tables, details)
 
 
-def _verdicts(fitted: Fitted, spacing: float) -> pd.DataFrame:
+def _verdicts(fitted: Fitted, spacing: float, errors: tuple[float, float] | None) -> pd.DataFrame:
     row, model = fitted.tables["model"].iloc[0], fitted.details["model"]
     reach = fitted.tables["lags"]["upper"].max()
     # With no sill in sight, the dependence is known to reach as far as the lags, and no farther.
@@ -73,10 +82,13 @@ def _verdicts(fitted: Fitted, spacing: float) -> pd.DataFrame:
     measures = [
         model.nugget / sill,
         spacing / (extent * model.ratio),
-        row["rmse"] / row["rmse_of_mean"],
+        np.divide(*(errors or row[["rmse", "rmse_of_mean"]])),
     ]
     if row["pure_nugget"]:
         measures[:2] = 1.0, np.nan
+    elif row["p_structure"] > ALPHA:
+        warn("The samples show no clear spatial structure, so the variogram can answer nothing.")
+        measures = [np.nan] * len(RULES)
     return pd.DataFrame(
         {
             "question": question,

@@ -107,14 +107,20 @@ def recover(task: Task, settings: Sampling) -> Part[Details]:
     return Part({"summary": pd.DataFrame([summary]), "quadrats": trials[0][0]}, details, rasters)
 
 
-def _trial(
-    scatter: Scatter, size: float, spacing: float, shift: np.ndarray
-) -> tuple[gpd.GeoDataFrame, np.ndarray, str]:
-    low, high = np.reshape(scatter.region.outline.bounds, (2, 2))
+def check_spacing(region: Region, spacing: float) -> None:
+    """Refuse a design of too many quadrats."""
+    low, high = np.reshape(region.outline.bounds, (2, 2))
     if np.prod((high - low) / spacing) > MOST_QUADRATS:
         raise FindspotError(
             f"A spacing of {spacing:g} needs over {MOST_QUADRATS:,} quadrats. Widen it."
         )
+
+
+def _trial(
+    scatter: Scatter, size: float, spacing: float, shift: np.ndarray
+) -> tuple[gpd.GeoDataFrame, np.ndarray, str]:
+    low, high = np.reshape(scatter.region.outline.bounds, (2, 2))
+    check_spacing(scatter.region, spacing)
     axes = (
         np.arange(start, stop, spacing)
         for start, stop in zip(low + shift * spacing, high, strict=True)

@@ -11,9 +11,10 @@ from findspot.core.errors import FindspotError
 from findspot.core.parallel import blocks
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.results import Part
+from findspot.methods.surfaces import gaps
 from findspot.methods.surfaces.details import Details
-from findspot.methods.surfaces.mapping import surface_part
-from findspot.methods.surfaces.neighbourhoods import Neighbourhood
+from findspot.methods.surfaces.mapping import Estimate, Interpolator, surface_part
+from findspot.methods.surfaces.neighbourhoods import Neighbourhood, weighted_sums
 from findspot.methods.surfaces.samples import (
     MOST_GLOBAL_SAMPLES,
     Samples,
@@ -52,18 +53,20 @@ def spline(task: Task, settings: Spline) -> Part[Details]:
         tables["candidates"] = pd.DataFrame({"smoothing": SMOOTHINGS, "rmse": errors})
         smoothing = SMOOTHINGS[np.argmin(errors)]
     rule = partial(_local_spline, smoothing, spacing)
-    predict = partial(whole.predict, smoothing) if whole else partial(near.predict, rule)
-    left_out = whole.leave_one_out(smoothing) if whole else near.leave_one_out(rule)
     details = f"thin plate, smoothing {smoothing:g}, {near.describe()}"
     description = {"interpolator": "spline", "details": details, "smoothing": smoothing}
-    part = surface_part(
-        task,
-        settings,
-        samples,
-        lambda targets: (predict(targets), None),
-        (left_out, None),
-        description,
-    )
+    if whole is None:
+        method = near.interpolator(rule, description)
+    else:
+        method = Interpolator(
+            lambda targets: Estimate(whole.predict(smoothing, targets)),
+            Estimate(whole.leave_one_out(smoothing)),
+            lambda rest, targets: Neighbourhood(rest, gaps.NEAREST).predict(
+                partial(rule, masked=False), targets
+            ),
+            description,
+        )
+    part = surface_part(task, settings, samples, method)
     part.tables |= tables
     return part
 
@@ -115,7 +118,7 @@ class _WholeSpline:
 
 
 def _local_spline(
-    smoothing: float, spacing: float, offsets: np.ndarray, values: np.ndarray
+    smoothing: float, spacing: float, offsets: np.ndarray, values: np.ndarray, masked: bool = True
 ) -> np.ndarray:
     """The spline of each row's samples at the origin; NaN where they lie on a line."""
     points, count = offsets / spacing, offsets.shape[1]
@@ -127,7 +130,10 @@ def _local_spline(
     matrix[:, :count, :count] = _kernel(squares) + smoothing * np.eye(count)
     matrix[:, :count, count:] = _plane(points)
     matrix[:, count:, :count] = _plane(points).transpose(0, 2, 1)
-    solved = np.linalg.solve(matrix, np.pad(values[usable], ((0, 0), (0, 3)))[..., None])[..., 0]
+    right = np.hstack([_kernel(x**2 + y**2), np.tile([1.0, 0, 0], (len(points), 1))])
+    weights = np.linalg.solve(matrix, right[..., None])[:, :count, 0]
     result = np.full(len(offsets), np.nan)
-    result[usable] = (solved[:, :count] * _kernel(x**2 + y**2)).sum(axis=1) + solved[:, count]
+    result[usable] = (
+        weighted_sums(weights, values[usable]) if masked else (weights * values[usable]).sum(axis=1)
+    )
     return result

@@ -7,8 +7,8 @@ from scipy.spatial import Delaunay
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.results import Part
 from findspot.methods.surfaces.details import Details
-from findspot.methods.surfaces.mapping import surface_part
-from findspot.methods.surfaces.samples import check_not_collinear, each_value, samples_of
+from findspot.methods.surfaces.mapping import Estimate, Interpolator, surface_part
+from findspot.methods.surfaces.samples import Samples, check_not_collinear, each_value, samples_of
 from findspot.methods.surfaces.tin.kernels import without_each_vertex
 from findspot.methods.surfaces.tin.settings import Tin
 
@@ -31,11 +31,15 @@ def tin(task: Task, settings: Tin) -> Part[Details]:
     mesh = Delaunay(local(samples.points))
     interpolate = LinearNDInterpolator(mesh, samples.values)
     starts, adjacent = mesh.vertex_neighbor_vertices
-    return surface_part(
-        task,
-        settings,
-        samples,
-        lambda targets: (interpolate(local(targets)), None),
-        (without_each_vertex(mesh.points, samples.values, starts, adjacent), None),
+
+    def refit(rest: Samples, targets: np.ndarray) -> np.ndarray:
+        check_not_collinear(rest.points, "a TIN")
+        return LinearNDInterpolator(local(rest.points), rest.values)(local(targets))
+
+    method = Interpolator(
+        lambda targets: Estimate(interpolate(local(targets))),
+        Estimate(without_each_vertex(mesh.points, samples.values, starts, adjacent)),
+        refit,
         {"interpolator": "tin", "details": f"{len(mesh.simplices):,} triangles"},
     )
+    return surface_part(task, settings, samples, method)

@@ -11,8 +11,8 @@ from findspot.core.significance import ratio
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.results import Part
 from findspot.methods.surfaces.details import Details
-from findspot.methods.surfaces.mapping import surface_part
-from findspot.methods.surfaces.neighbourhoods import Neighbourhood
+from findspot.methods.surfaces.mapping import Estimate, Interpolator, surface_part
+from findspot.methods.surfaces.neighbourhoods import Neighbourhood, weighted_sums
 from findspot.methods.surfaces.samples import Samples, check_not_collinear, each_value, samples_of
 from findspot.methods.surfaces.trend.settings import Trend
 
@@ -30,20 +30,17 @@ def trend(task: Task, settings: Trend) -> Part[Details]:
         "interpolator": "trend",
         "details": f"degree {settings.degree}, {near.describe()}",
     }
-    predict: Callable[[np.ndarray], np.ndarray]
     if settings.nearest:
-        rule = partial(_local_fit, settings.degree)
-        predict, left_out = partial(near.predict, rule), near.leave_one_out(rule)
+        method = near.interpolator(partial(_local_fit, settings.degree), description)
     else:
         predict, left_out, description["r_squared"] = _global_fit(samples, settings.degree)
-    return surface_part(
-        task,
-        settings,
-        samples,
-        lambda targets: (predict(targets), None),
-        (left_out, None),
-        description,
-    )
+        method = Interpolator(
+            lambda targets: Estimate(predict(targets)),
+            Estimate(left_out),
+            lambda rest, targets: _global_fit(rest, settings.degree)[0](targets),
+            description,
+        )
+    return surface_part(task, settings, samples, method)
 
 
 def _terms(points: np.ndarray, degree: int) -> np.ndarray:
@@ -57,6 +54,7 @@ def _global_fit(
     samples: Samples, degree: int
 ) -> tuple[Callable[[np.ndarray], np.ndarray], np.ndarray, float]:
     centre, scale = samples.points.mean(axis=0), np.ptp(samples.points, axis=0)
+    scale[scale == 0] = 1
     design = _terms((samples.points - centre) / scale, degree)
     basis, strengths, turn = np.linalg.svd(design, full_matrices=False)
     if len(design) <= design.shape[1] or strengths[-1] < 1e-9 * strengths[0]:
@@ -85,7 +83,6 @@ def _local_fit(degree: int, offsets: np.ndarray, values: np.ndarray) -> np.ndarr
     strengths = np.linalg.eigvalsh(normal)
     usable = strengths[:, 0] > 1e-11 * strengths[:, -1]
     result = np.full(len(offsets), np.nan)
-    result[usable] = np.linalg.solve(normal[usable], weighted[usable] @ values[usable, :, None])[
-        :, 0, 0
-    ]
+    weights = np.linalg.solve(normal[usable], weighted[usable])[:, 0]
+    result[usable] = weighted_sums(weights, values[usable])
     return result

@@ -7,14 +7,17 @@ import pandas as pd
 
 from findspot.core.errors import TooLittleDataError, listing
 from findspot.core.notes import inform, warn
+from findspot.core.significance import ALPHA, p_text
 from findspot.methods.analysis import Task, analysis
+from findspot.methods.multiplicity import Family
 from findspot.methods.results import Part
 from findspot.methods.surfaces.krigers import Kriger, SingularError
 from findspot.methods.surfaces.samples import Samples, check_not_collinear, each_value, samples_of
 from findspot.methods.surfaces.variogram.details import Details
 from findspot.methods.surfaces.variogram.fitting import Fit, fit_model, free_parameters
 from findspot.methods.surfaces.variogram.lags import binned, cloud, lag_edges
-from findspot.methods.surfaces.variogram.settings import Variogram
+from findspot.methods.surfaces.variogram.settings import Variogram, VariogramModel
+from findspot.methods.surfaces.variogram.structure import direction_p, structure_p
 
 # Narrow sectors, so that averaging over a sector hides little of the anisotropy.
 _FITTING_DIRECTIONS = [15.0 * step + 0.1 for step in range(12)]
@@ -22,7 +25,7 @@ _MOST_VALIDATED = 1000
 _VALIDATION_NEIGHBOURS = 32
 
 
-@analysis(split=each_value, keeps_data=True)
+@analysis(split=each_value, keeps_data=True, families=[Family("model", "p_structure")])
 def variogram(task: Task, settings: Variogram) -> Part[Details]:
     """Measure how samples differ with distance, and fit a model for kriging.
 
@@ -43,6 +46,11 @@ def variogram(task: Task, settings: Variogram) -> Part[Details]:
     fits = _fit_all(fitted_to[fitted_to["pairs"] > 0], settings)
     models = _compare(fits, samples, lags, task.stream.generator(1))
     chosen = int(models["chosen"].argmax())
+    models["p_structure"] = structure_p(samples, task.stream.child("structure"))
+    if settings.anisotropy:
+        plain = VariogramModel(smoothness=settings.model.smoothness)
+        isotropic = fit_model(lags[lags["pairs"] > 0], fits[chosen].model.type, plain, False).model
+        models["p_direction"] = direction_p(samples, isotropic, task.stream.child("direction"))
     _advise(models.iloc[chosen], len(fits))
     tables = {
         "lags": lags,
@@ -128,8 +136,20 @@ def _advise(model: pd.Series, candidates: int) -> None:
             "The model is in effect a pure nugget: near samples are no more alike than far ones. "
             "A kriged map will be flat, or show only noise. Larger or closer samples may help."
         )
+    elif model["p_structure"] > ALPHA:
+        warn(
+            "Near samples are not clearly more alike than shuffled ones "
+            f"({p_text(model['p_structure'])}), "
+            "so the fitted range may describe only noise."
+        )
     elif model["rmse"] >= model["rmse_of_mean"]:
         warn("Kriging with this model predicts no better than the plain mean of the samples.")
+    if model.get("p_direction", 0) > ALPHA:
+        warn(
+            "A field with no direction often differs as much by direction "
+            f"({p_text(model['p_direction'])}), "
+            "so the fitted `angle` and `ratio` are not established. Remove `anisotropy`."
+        )
     if model["no_sill"]:
         warn(
             "The variogram has no sill within the lags, so no range is established. There may be "

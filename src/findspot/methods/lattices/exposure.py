@@ -1,0 +1,120 @@
+"""Units of unequal area, whose counts can make a pattern out of finds that lie at random."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from scipy.optimize import brentq
+from scipy.special import stdtr, xlogy
+
+from findspot.core.columns import numbers
+from findspot.core.errors import FindspotError, naming_rows
+from findspot.core.notes import warn
+from findspot.deriving.clipping import counted_areas
+
+# Areas whose standard deviation is under this share of their mean are as good as equal.
+_EQUAL = 0.02
+# A weak sign that counts follow area is enough to check the verdict against that.
+_SIGN = 0.2
+Deal = Callable[[np.random.Generator], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The counts behind a map, and the area in which each was found."""
+
+    column: str
+    counts: np.ndarray
+    areas: np.ndarray
+
+    @classmethod
+    def of(cls, frame: gpd.GeoDataFrame, column: str, area: str | None) -> "Exposure":
+        """A cut unit may have been searched whole or in part. By default its counts decide."""
+        counts, left = numbers(frame, column), shapely.area(frame.geometry.to_numpy())
+        if area not in (None, "geometry"):
+            is_named = area != "clipped" or area in frame
+            return cls(column, counts, np.nan_to_num(numbers(frame, area)) if is_named else left)
+        tried = [cls(column, counts, one) for one in (counted_areas(frame, column), left)]
+        return tried[0] if area or not left.all() else max(tried, key=cls._likelihood)
+
+    def _likelihood(self) -> float:
+        return float(xlogy(np.abs(self.counts), self.areas / self.areas.sum()).sum())
+
+    @property
+    def is_countable(self) -> bool:
+        """Whether the values could be numbers of finds."""
+        return bool(
+            (self.counts >= 0).all() and (self.counts % 1 == 0).all() and self.counts.sum() < 1e15
+        )
+
+    def follows_area(self, values: np.ndarray) -> float:
+        """The two-sided p of the rank correlation between some values and the areas."""
+        if self.areas.std() <= _EQUAL * self.areas.mean() or not np.ptp(values):
+            return 1.0
+        rounded = np.round(self.areas / self.areas.max(), 6)
+        correlation = np.corrcoef(_ranks(rounded), _ranks(values))[0, 1]
+        t = abs(correlation) * np.sqrt((len(values) - 2) / max(1 - correlation**2, 1e-12))
+        return float(2 * stdtr(len(values) - 2, -t))
+
+    def suspicion(self, values: np.ndarray, is_presence: bool = False) -> str:
+        """`check` if a verdict must hold against area too, `withhold` if it cannot be checked."""
+        if (
+            (is_presence or self.is_countable)
+            and (self.areas > 0).all()
+            and min(map(self.follows_area, (self.counts, values))) < _SIGN
+        ):
+            warn(
+                f"The units differ in area, and {self.column} may follow that. The verdict must "
+                "hold against area too (`p_area`), but local labels do not. Consider "
+                "`null_model: area`."
+            )
+            return "check"
+        if self.follows_area(values) < 0.01:
+            warn(
+                f"{self.column} follows the area of the units, which alone can make neighbours "
+                "alike. Analyse it per unit area, or confirm it with `null_model: shuffle`."
+            )
+            return "withhold"
+        return ""
+
+    def _shares(self, frame: gpd.GeoDataFrame, order: np.ndarray) -> np.ndarray:
+        if not (self.areas > 0).all():
+            rows = naming_rows(frame.index[~(self.areas > 0)])
+            raise FindspotError(f"Some units have no area ({rows}). Name a column with `area`.")
+        return self.areas[order] / self.areas.sum()
+
+    def dealer(self, frame: gpd.GeoDataFrame, order: np.ndarray) -> Deal:
+        """A function that deals all the finds afresh to the units, which it gives in an order."""
+        if not self.is_countable:
+            raise FindspotError(f"`null_model: area` needs whole counts in {self.column}.")
+        total, shares = int(self.counts.sum()), self._shares(frame, order)
+        return lambda generator: generator.multinomial(total, shares)
+
+    def occupier(self, frame: gpd.GeoDataFrame, order: np.ndarray) -> Deal:
+        """A function that deals finds until as many units hold one as really do."""
+        occupied, shares = int((self.counts > 0).sum()), self._shares(frame, order)
+
+        def occupy(generator: np.random.Generator) -> np.ndarray:
+            first_find = generator.exponential(1 / shares)
+            return first_find <= np.partition(first_find, occupied - 1)[occupied - 1]
+
+        return occupy
+
+    def residuals(self, order: np.ndarray, is_presence: bool) -> Callable[[np.ndarray], np.ndarray]:
+        """A function that takes from counts, or marks of presence, what area alone would give."""
+        shares = self.areas[order] / self.areas.sum()
+        expected = self.counts.sum() * shares
+        if not is_presence:
+            return lambda counts: (counts - expected) / np.sqrt(expected)
+        occupied = (self.counts > 0).sum()
+        finds = np.exp(
+            brentq(lambda log: -np.expm1(-np.exp(log) * shares).sum() - occupied, -1, 60)
+        )
+        return lambda present: present + np.expm1(-finds * shares)
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    _, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - counts / 2)[inverse]

@@ -1,0 +1,67 @@
+"""Allowing for the number of strata, groups and pairs that one analysis tests."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from findspot.core.notes import warn
+from findspot.core.significance import ALPHA, holm
+from findspot.methods.results import Part
+from findspot.study.base import Analysis
+
+
+@dataclass(frozen=True)
+class Family:
+    """The rows of a table, in every stratum, that answer one question.
+
+    They gain `p_holm`, and `tests` for their number. Rows that differ in the columns `apart`
+    answer different questions. `names` gives each row's test, or None for a row that is not one.
+    """
+
+    table: str
+    p: str
+    apart: Sequence[str] = ()
+    names: Callable[[pd.DataFrame], Any] = lambda table: table.index
+
+    def adjust(self, parts: Sequence[Part[object]], settings: Analysis) -> None:
+        """Add the columns, and warn if the simulations are too few for any p to survive."""
+        tables = [one for part in parts if self.p in (one := part.tables.get(self.table, ()))]
+        if not tables:
+            return
+        rows = pd.concat(
+            [
+                one[[self.p, *self.apart]].assign(part=number, test=self.names(one))
+                for number, one in enumerate(tables)
+            ],
+            ignore_index=True,
+        )
+        rows = rows.assign(p_holm=np.nan, tests=0, whole=0)
+        for _, family in rows.dropna(subset=[self.p, "test"]).groupby(["whole", *self.apart]):
+            tests = family.groupby(["part", "test"])[self.p]
+            adjusted = holm(tests.max().to_numpy())[tests.ngroup()]
+            rows.loc[family.index, "p_holm"] = np.maximum(adjusted, family[self.p])
+            rows.loc[family.index, "tests"] = tests.ngroups
+        for number, table in enumerate(tables):
+            for column in ("p_holm", "tests"):
+                table[column] = rows.loc[rows["part"] == number, column].to_numpy()
+        if len(tables) > 1 or rows["tests"].max() > 1:
+            _warn_if_unreachable(int(rows["tests"].max()), settings)
+
+
+def simulations_needed(tests: int, settings: Analysis) -> int:
+    """How many simulations some tests need, if there are too few for any to be significant."""
+    tails = 2 if settings.is_two_sided else 1
+    needed = math.ceil(tests * tails / getattr(settings, "alpha", ALPHA) - 1e-9) - 1
+    return needed if 0 < getattr(settings, "simulations", 0) < needed else 0
+
+
+def _warn_if_unreachable(tests: int, settings: Analysis) -> None:
+    if needed := simulations_needed(tests, settings):
+        warn(
+            f"With {tests:,} tests, no adjusted p can be significant, however strong the pattern. "
+            f"Raise `simulations` to {needed:,} or more."
+        )

@@ -1,0 +1,54 @@
+"""What the text listings in NEIG's layout share."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from findspot.core.text import natural_order
+from findspot.methods.points.pattern import ALL
+
+MOST_LISTED = 1_000_000
+
+
+def plain(text: object) -> str:
+    """Text that cannot end a comment or a line."""
+    return re.sub(r"[#\x00-\x1f]", " ", str(text))
+
+
+def numbered(labels: Iterable[str]) -> dict[str, int]:
+    """NEIG knows types and strata by number. Labels that are numbers keep them."""
+    names = sorted(set(labels), key=natural_order)
+    if names in ([ALL], [""]):
+        return {names[0]: int(names[0] != ALL)}
+    if all(re.fullmatch(r"0|[1-9]\d{0,8}", name) for name in names):
+        return {name: int(name) for name in names}
+    return {name: number for number, name in enumerate(names, start=1)}
+
+
+def antana_file(
+    lines: list[str], columns: int, data: gpd.GeoDataFrame, keys: dict[str, dict[str, int]]
+) -> str:
+    """Some lines under their header, with comments that say what each number stands for."""
+    source = plain(data.attrs.get("source", "findspot"))
+    head = [f"#Rows# {len(lines)} #Cols# {columns} #From {source} #"]
+    for noun, numbers in keys.items():
+        named = [(name, n) for name, n in numbers.items() if name not in (str(n), "", ALL)]
+        head += [f"#{noun} {number} is {plain(name)}#" for name, number in named]
+    return "\n".join([*head, *lines, ""])
+
+
+def by_point(
+    table: pd.DataFrame, other: str, fact: str, measure: str
+) -> Iterator[tuple[str, Any, list[tuple[str, Any, float]]]]:
+    """Each point's label and one fact, with the label, fact and measure of each of its links."""
+    key = "label" if "label" in table else "row"
+    names = [key, fact, f"{other}_{key}", f"{other}_{fact}", measure]
+    labels, facts, *linked = (table[name].tolist() for name in names)
+    entries = [(plain(label), one, value) for label, one, value in zip(*linked, strict=True)]
+    starts = np.flatnonzero(table["k"] == 1).tolist()
+    for start, stop in zip(starts, [*starts[1:], len(table)], strict=True):
+        yield plain(labels[start]), facts[start], entries[start:stop]

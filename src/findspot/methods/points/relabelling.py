@@ -1,0 +1,49 @@
+"""Shuffling types over positions, where the way a find was recorded may depend on its type."""
+
+from collections.abc import Callable
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from findspot.core.coordinates import spatial_order
+from findspot.core.notes import collecting, warn
+from findspot.methods.points.recording import Recording
+from findspot.regions.region import Level, Region
+
+
+def recording_strata(
+    frame: gpd.GeoDataFrame, codes: np.ndarray, region: Region | None, precision: float | str | None
+) -> np.ndarray:
+    """Groups, from 0, to shuffle within. Sieved finds would otherwise seem to seek each other."""
+    west, south, east, north = frame.total_bounds
+    box = shapely.box(west, south, east, north).buffer(1e-3 * max(east - west, north - south))
+    with collecting():
+        recording = Recording.of(
+            frame, region or Region((Level(shapely.MultiPolygon([box])),)), precision
+        )
+    if not recording.differs_by(codes):
+        return np.zeros(len(frame), dtype=int)
+    warn(
+        "Some types are recorded to squares more often than others, so types are shuffled only "
+        "among finds that were recorded alike. Types that were never recorded alike cannot be "
+        "compared so: use `null_model: random`."
+    )
+    return recording.kinds + 1
+
+
+def relabeller(
+    points: np.ndarray, strata: np.ndarray, groups: list[np.ndarray]
+) -> Callable[[np.random.Generator], np.ndarray]:
+    """A function that deals a position to each of some groups' rows, one group after another."""
+    wanted = np.concatenate([np.sort(strata[rows]) for rows in groups])
+    pools = {one: points[strata == one] for one in np.unique(wanted)}
+    pools = {one: pool[spatial_order(pool)] for one, pool in pools.items()}
+
+    def deal(generator: np.random.Generator) -> np.ndarray:
+        dealt = np.empty((len(wanted), 2))
+        for one, pool in pools.items():
+            dealt[wanted == one] = generator.permutation(pool)[: (wanted == one).sum()]
+        return dealt
+
+    return deal
