@@ -51,6 +51,7 @@ def altered_with_checksums(files, name, old, new):
     return altered_with_checksums(changed, manifest, *sums)
 
 
+@pytest.mark.slow
 def test_an_archive_reruns_after_the_original_is_gone(archive):
     assert findspot("verify", archive, "--rerun").endswith(
         "...\nThe rerun gives the same results.\n"
@@ -84,6 +85,7 @@ def test_each_changed_file_is_named(archive, tmp_path):
         assert fault in output
 
 
+@pytest.mark.slow
 def test_a_rerun_finds_results_that_the_study_does_not_give(archive, tmp_path):
     name = "study/data/results/tables/nearest_summary.csv"
     path = repacked(tmp_path, altered_with_checksums(members(archive), name, b",80,", b",81,"))
@@ -93,6 +95,7 @@ def test_a_rerun_finds_results_that_the_study_does_not_give(archive, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_rerun_of_an_older_archive_names_its_version_and_points_to_upgrading(tmp_path):
     shutil.unpack_archive(ROOT / "tests/released/0.1.0/archive.zip", tmp_path)
     results = tmp_path / "small" / "data" / "results"

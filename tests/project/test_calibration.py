@@ -35,6 +35,7 @@ def test_a_planted_pattern_is_found(method):
     assert (found[~found.index.str.contains("k = 20")] >= 0.5).all(), found
 
 
+@pytest.mark.slow
 def test_kriging_intervals_cover_about_95_percent():
     shares = mean_of(covered, [Draw("irregular", 0, seed) for seed in range(SETS)])
     assert shares.between(0.91, 0.98).all(), shares

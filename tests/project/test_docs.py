@@ -23,6 +23,7 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("finds.csv", "trenches.csv"):
@@ -42,6 +43,7 @@ def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
     assert (tmp_path / "mixing.hpgl").exists()
 
 
+@pytest.mark.slow
 def test_every_other_example_runs_when_added_to_the_demonstration(tmp_path):
     findspot("init", cwd=tmp_path)
     yaml, path = YAML(), tmp_path / "study.yaml"

@@ -31,6 +31,7 @@ def operator(cable):
 
 
 @pytest.mark.parametrize("through", ["findspot", "snakemake"])
+@pytest.mark.slow
 def test_a_missing_log_is_captured_once_and_never_again(dig, operator, through):
     def run(*arguments):
         if through == "findspot":

@@ -23,7 +23,7 @@ def rerun_by(monkeypatch, tmp_path):
     def rerun_by(file):
         before, checksum = jobs(), code._checksum
         assert (PACKAGE / file).exists()
-        monkeypatch.setattr(code, "_checksum", lambda one: one != PACKAGE / file and checksum(one))
+        monkeypatch.setattr(code, "_checksum", lambda one: checksum(one) * (one != PACKAGE / file))
         new = [job for name, job in jobs().items() if name not in before]
         return [{job.name for job in new if job.step == step} for step in ("analyse", "draw")]
 

@@ -100,9 +100,8 @@ def test_gdal_places_a_raster_on_a_local_grid(package, program):
 
 def test_gdal_knows_which_cells_are_empty_and_what_a_band_holds(package, program, tmp_path):
     copy = shutil.copy(package, tmp_path)
-    about = json.loads(
-        quietly(program("gdalinfo"), "-stats", "-json", f"GPKG:{copy}:hearths_density")
-    )
+    command = program("gdalinfo"), "-stats", "-json", f"GPKG:{copy}:hearths_density"
+    about = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     (band,), summary = about["bands"], table(package, "hearths_summary").iloc[0]
     assert band["description"] == "density" and band["minimum"] >= 0
     assert band["maximum"] == pytest.approx(summary["highest_density"], abs=1e-3)

@@ -23,6 +23,7 @@ def without_marker(folder):
     return {name: content for name, content in published(folder).items() if name != MARKER}
 
 
+@pytest.mark.slow
 def test_a_users_mistake_is_named_and_leaves_earlier_results_whole(finished, expected):
     dig = finished
     for old, new, message in (
@@ -75,6 +76,7 @@ def test_one_failing_analysis_lets_the_others_finish(finished, expected):
     assert published(dig.results) == expected
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_any_stage_is_simply_run_again(dig, expected):
     for stage in ("ingest", "variogram", "draw", "assemble", "publish"):
         with dig.start() as process:
@@ -99,6 +101,7 @@ def test_a_second_run_is_refused_and_an_interrupt_is_clean(dig):
     assert first.returncode == 130
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_earlier_results_whole(finished, expected):
     import resource
 
@@ -112,6 +115,7 @@ def test_a_full_disk_leaves_earlier_results_whole(finished, expected):
     assert without_marker(dig.results) == expected
 
 
+@pytest.mark.slow
 def test_an_unwritable_folder_leaves_earlier_results_whole(finished, expected, unprivileged):
     dig = finished
     dig.edit("k: 1", "k: 2")
@@ -123,6 +127,7 @@ def test_an_unwritable_folder_leaves_earlier_results_whole(finished, expected, u
         assert without_marker(dig.results) == expected
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_bars_and_not_snakemakes_log(dig):
     dig.edit("simulations: 19", "simulations: 30000")
     output = dig.run(env=os.environ | {"TTY_COMPATIBLE": "1", "TERM": "xterm", "COLUMNS": "99"})

@@ -136,6 +136,7 @@ def test_without_its_working_folder_a_study_runs_and_loses_nothing(finished, exp
     assert not any(name.startswith("figures/") for name in now)
 
 
+@pytest.mark.slow
 def test_a_results_folder_and_archive_of_the_first_release_are_taken_over(tmp_path):
     shutil.unpack_archive(OLD / "archive.zip", tmp_path / "bag")
     shutil.copytree(tmp_path / "bag/small/data/study", tmp_path, dirs_exist_ok=True)
@@ -156,6 +157,7 @@ def test_a_results_folder_and_archive_of_the_first_release_are_taken_over(tmp_pa
     assert "0.1.0" not in (results / "report.html").read_text().partition("<h2")[0]
 
 
+@pytest.mark.slow
 def test_an_archive_replaces_only_an_unchanged_one_of_its_study(finished, expected):
     def archive(name, **options):
         return findspot("archive", "study.yaml", "--to", name, cwd=finished.folder, **options)
@@ -184,6 +186,7 @@ def test_init_leaves_a_schema_that_it_did_not_write(tmp_path):
     assert "$schema=findspot-2.schema.json" in (tmp_path / "study.yaml").read_text()
 
 
+@pytest.mark.slow
 def test_a_copied_study_does_not_inherit_the_originals_archive(finished):
     findspot("archive", "study.yaml", "--to", "../deposit.zip", cwd=finished.folder)
     copy = shutil.copytree(finished.folder, finished.folder.with_name("copy"))

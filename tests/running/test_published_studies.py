@@ -59,6 +59,7 @@ def test_barmose(tmp_path, shared, reference):
     agree(kriged[["prediction", "variance"]], places[["ordinary", "ordinary_var"]], 1e-7)
 
 
+@pytest.mark.slow
 def test_kazanlak_needs_no_cleaning_by_hand(tmp_path, shared):
     package = run(
         tmp_path,
@@ -81,6 +82,7 @@ analyses:
     assert table(package, "findspot_notes")["message"].str.contains("epaired").any()
 
 
+@pytest.mark.slow
 def test_medland_by_valley(tmp_path, shared):
     package = run(
         tmp_path,
@@ -115,9 +117,8 @@ def test_init_writes_a_study_that_passes_its_check(tmp_path, shared, pattern):
     assert "No problems" in findspot("check", "study.yaml", cwd=tmp_path)
 
 
-@pytest.mark.parametrize(
-    "pattern", [*SMALL, *(pytest.param(one, marks=pytest.mark.slow) for one in LARGE)]
-)
+@pytest.mark.parametrize("pattern", [*SMALL, *LARGE])
+@pytest.mark.slow
 def test_init_writes_a_study_that_runs_as_it_is(tmp_path, shared, pattern):
     draft(tmp_path, shared, pattern)
     findspot("run", "study.yaml", cwd=tmp_path)

@@ -3,12 +3,14 @@ import shutil
 
 import geopandas as gpd
 import pandas as pd
+import pytest
 
 import findspot as fs
 
 from helpers import PLAIN, ROOT, findspot, layers, published, snakemake, table
 
 
+@pytest.mark.slow
 def test_each_change_reruns_only_what_it_affects(dig, expected):
     dig.run("--cores", 2)
     # The expected results were made on one core, in another folder.
@@ -45,6 +47,7 @@ def test_each_change_reruns_only_what_it_affects(dig, expected):
     assert dig.rerun() == set() and dig.package.exists()
 
 
+@pytest.mark.slow
 def test_plain_snakemake_runs_a_users_study_and_nothing_of_the_demonstration(dig, expected):
     arguments = *PLAIN, "--cores", 2
     snakemake(*arguments, cwd=dig.folder)
@@ -53,6 +56,7 @@ def test_plain_snakemake_runs_a_users_study_and_nothing_of_the_demonstration(dig
     assert "match their checksums" in findspot("verify", dig.results / "study.zip")
 
 
+@pytest.mark.slow
 def test_a_shapefiles_sidecars_are_inputs_and_awkward_columns_survive(dig):
     columns = {"fid": [7, 7, 9], "geom": list("abc"), "Z": [1, 2, 3]}
     finds = gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy([4e5] * 3, [1e5, 2e5, 3e5]))
@@ -78,6 +82,7 @@ def test_a_shapefiles_sidecars_are_inputs_and_awkward_columns_survive(dig):
     assert dig.rerun() == {"ingest/a", "ingest/both"}
 
 
+@pytest.mark.slow
 def test_an_upgrade_reruns_what_its_code_affects(dig, tmp_path):
     package = tmp_path / "installed here" / "findspot"
     shutil.copytree(ROOT / "src" / "findspot", package)
@@ -106,6 +111,7 @@ analyses:
 """
 
 
+@pytest.mark.slow
 def test_sharing_an_analysis_among_jobs_changes_no_byte(dig):
     dig.write("study.yaml", SHARED)
     dig.run()
@@ -115,6 +121,7 @@ def test_sharing_an_analysis_among_jobs_changes_no_byte(dig):
     assert published(dig.results) == whole
 
 
+@pytest.mark.slow
 def test_one_command_runs_many_studies_and_a_sweep_equals_the_library(dig):
     head = dig.STUDY.partition("analyses:")[0]
     swept = "{method: segregation, data: finds, type: type, k: 1, sweep: {seed: [5, 6]}}"

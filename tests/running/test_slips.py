@@ -52,6 +52,7 @@ def slip(dig):
 
 
 @pytest.mark.parametrize("command", ["check", "run"])
+@pytest.mark.slow
 def test_too_many_types_classes_or_strata(slip, command):
     analyses = "\n".join(f"  {line}" for line in SLIPS)
     lines = slip(command, analyses=analyses).splitlines()

@@ -28,6 +28,7 @@ def submitted(program):
     return lambda: set(subprocess.check_output(squeue, text=True).splitlines())
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_results_of_a_local_run(tmp_path, submitted):
     digs = []
     for place in ("local", "cluster"):
@@ -60,6 +61,7 @@ def path_with(folder, sbatch="", without=()):
     return os.environ | {"PATH": str(folder)}
 
 
+@pytest.mark.slow
 def test_an_input_saved_while_its_job_is_queued_is_reported(finished, submitted, expected):
     finished.edit("y: north}", "y: north, label: type}")
     save = f"echo a,1,1,5,5 >> {shlex.quote(str(finished.folder / 'finds.csv'))}"
@@ -71,6 +73,7 @@ def test_an_input_saved_while_its_job_is_queued_is_reported(finished, submitted,
     assert published(finished.results).items() >= expected.items()
 
 
+@pytest.mark.slow
 def test_queued_jobs_follow_the_plan_that_the_run_began_with(finished, submitted):
     finished.edit("k: 1", "k: 2")
     study, finds = (shlex.quote(str(finished.folder / one)) for one in ("study.yaml", "finds.csv"))
