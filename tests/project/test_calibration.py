@@ -6,8 +6,9 @@ import pytest
 from scipy.stats import binom
 
 import findspot as fs
-from benchmarks.calibrate import LEVEL, covered, mean_of, rejections
+from benchmarks.calibrate import LEVEL, claimed, covered, mean_of, rejections
 from benchmarks.trials import SHARES, TESTS, Draw
+from benchmarks.verdicts import TRIALS
 
 SETS = 40
 # A test that holds its level passes this 999 times in 1,000.
@@ -56,3 +57,11 @@ def test_formulae_that_reject_too_often_are_flagged():
     assert all(table["caution"].str.len().gt(0).all() for table in tables)
     exact = fs.licd(units, presence="present").tables["units"].dropna(subset="type")
     assert exact["caution"].eq("").all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", TRIALS, ids=" ".join)
+def test_the_reports_sentence_holds_its_level_on_data_as_they_are_recorded(case):
+    sets = 20
+    assert sum(claimed(case, False, seed) for seed in range(sets)) <= binom.ppf(0.999, sets, LEVEL)
+    assert any(claimed(case, True, seed) for seed in range(sets))

@@ -1,9 +1,12 @@
 """The report's sentences name the direction that was tested, and the one that was found."""
 
+import re
+
 import numpy as np
 import pytest
 
 import findspot as fs
+from findspot.report.methods import paragraph
 
 from helpers import REGION, points, said, scatter, squares
 
@@ -72,3 +75,71 @@ def test_too_few_simulations_to_be_significant_are_reported(method, options, nee
 
     assert f"Raise `simulations` to {needed} or more" in notes(needed - 1)
     assert "Raise `simulations`" not in notes(needed)
+
+
+def tight_and_loose():
+    """Flint in tight knots, and pebbles in looser ones."""
+    generator = np.random.default_rng(1)
+    knots = [
+        generator.normal(generator.uniform(1, 9, (8, 2)).repeat(12, 0), spread) % 10
+        for spread in (0.05, 0.35)
+    ]
+    return points(np.vstack(knots), type=["Flint"] * 96 + ["Pebble"] * 96)
+
+
+def test_relabelling_compares_with_the_finds_as_a_whole():
+    options = {"boundary": (0, 0, 10, 10), "type": "type", "null_model": "relabel"}
+    pebbles = fs.ripley(tight_and_loose(), types="Pebble", functions="G", **options)
+    assert "Against the finds as a whole, G: less clustered" in finding(pebbles)
+    nearest = finding(fs.nearest_neighbour(tight_and_loose(), groups="types", **options))
+    assert (
+        "Flint is more clustered than the finds as a whole" in nearest and "evenly" not in nearest
+    )
+
+
+def test_empty_space_says_nothing_of_two_types():
+    places = np.random.default_rng(1).uniform(0, 10, (200, 2))
+    halves = points(places, type=np.where(places[:, 0] < 5, "a", "b"))
+    result = fs.ripley(halves, boundary=(0, 0, 10, 10), type="type", types=["a", "b"])
+    assert "attraction" not in finding(result) and "K: repulsion" in finding(result)
+    assert result.tables["test"]["conclusion"].iloc[-1] == "b alone: clustered"
+
+
+def test_a_curve_that_leaves_on_both_sides_is_described():
+    centres = np.indices((3, 3)).reshape(2, -1).T * 6 + 3
+    heaps = points(np.random.default_rng(1).normal(centres.repeat(30, 0), 0.5))
+    result = fs.ripley(heaps, boundary=(0, 0, 18, 18), functions="pcf", simulations=39)
+    assert re.search(r"pcf: clustered below r = 1\.\d, sparser beyond", finding(result))
+    assert re.match(r"Clustered below 1\.\d m, sparser beyond", result.plot().axes[-1].get_title())
+
+
+def test_an_association_is_worded_wherever_its_row_is():
+    places = np.random.default_rng(1).uniform(0, 10, (150, 2))
+    places[120:] = places[90:120] * 0.99
+    options = {"type": "type", "groups": "types", "neighbours": "between", "simulations": 799}
+    finds = points(places, type=np.repeat(list("abcde"), 30))
+    text = finding(fs.nearest_neighbour(finds, boundary=(0, 0, 10, 10), **options))
+    assert "e is closer to d" in text and "The other 18 comparisons" in text
+
+
+def test_strata_are_adjusted_together_and_too_few_simulations_withhold_the_verdict():
+    finds = scatter(600).assign(level=np.arange(600) % 20)
+    result = fs.segregation(finds, type="type", by="level", k=1, simulations=99)
+    summary = result.tables["summary"].sort_values("p")
+    holm = np.minimum(np.maximum.accumulate(summary["p"] * np.arange(20, 0, -1)), 1)
+    np.testing.assert_allclose(summary["p_holm"], holm)
+    assert "No verdict is given" in finding(result) and "to 399 or more" in said(result)
+
+
+def test_a_one_tailed_test_mentions_the_far_side():
+    options = {"contiguity": "rook", "simulations": 199}
+    assert "far on the other side" in finding(fs.moran(CHESSBOARD, value="value", **options))
+    assert "far on the other side" in finding(fs.join_counts(CHESSBOARD, class_="value", **options))
+    pairs = points([(10 * n + step, 0) for n in range(40) for step in (0, 1)], type=["a", "b"] * 40)
+    assert "`tail: lower`" in finding(fs.segregation(pairs, type="type", k=1))
+
+
+def test_a_methods_paragraph_claims_only_what_was_used():
+    result = fs.licd(SPLIT, variant="bivand", class_="value")
+    text = paragraph(result, result.settings.model_dump())
+    assert "bivand" in text and "exact" not in text and "9999" not in text

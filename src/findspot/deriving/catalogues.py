@@ -1,13 +1,12 @@
 """Counting a catalogue's rows into the squares that they name."""
 
-from findspot.core.columns import before_cuts
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
-from findspot.core.columns import attributes
+from findspot.core.columns import attributes, before_cuts
 from findspot.core.errors import FindspotError, counted, listing, naming_rows
 from findspot.core.notes import Note, collecting, inform, report, set_aside, warn
 from findspot.core.selection import select

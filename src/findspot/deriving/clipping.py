@@ -1,15 +1,13 @@
 """Cutting a data set to a boundary."""
 
-from findspot.core.columns import KEPT_SHARE, cuts_of
-import re
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
+from findspot.core.columns import KEPT_SHARE, cuts_of, find_column
 from findspot.core.frames import check_frame
-from findspot.core.columns import find_column
 from findspot.core.projection import aligned
 from findspot.core.significance import ratio
 from findspot.core.text import free_name
@@ -21,7 +19,6 @@ from findspot.regions.polygons import (
     clipped,
     valid_units,
 )
-
 
 
 def clip(frame: gpd.GeoDataFrame, outline: Any) -> gpd.GeoDataFrame:

@@ -1,6 +1,5 @@
 """Adding the columns of a table by key."""
 
-from findspot.core.columns import before_cuts
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from findspot.core.columns import find_column
+from findspot.core.columns import before_cuts, find_column
 from findspot.core.errors import FindspotError, listing, naming_rows
 from findspot.core.notes import warn
 from findspot.core.text import fold, free_name, label_of

@@ -129,9 +129,7 @@ def test_rasters_are_masked_placed_and_back_transformed():
     )
     assert rasters["prediction"].values[0, 0] == pytest.approx(corner["prediction"])
     assert rasters["median"].values[0, 0] == pytest.approx(np.exp(corner["prediction"]) - 0.5)
-    assert rasters["mean"].values[0, 0] == pytest.approx(
-        np.exp(corner["prediction"] + corner["variance"] / 2) - 0.5
-    )
+    assert rasters["mean"].values[0, 0] == pytest.approx(corner["mean"])
     line = result.tables["contours"].iloc[len(result.tables["contours"]) // 2]
     along = kriged(samples, transform="log", at=points(line.geometry.coords)).tables["predictions"]
     assert_allclose(along["prediction"], line["level"], atol=0.05)
