@@ -42,7 +42,7 @@ UNITS = squares(np.zeros((10, 10)), **columns(100))
 # Unequal, and off the grid so that no distances tie.
 UNITS = UNITS.set_geometry(
     shapely.transform(
-        UNITS.geometry.to_numpy(), lambda xy: xy + 0.3 * np.sin(xy * 1.3 + xy[:, ::-1])
+        UNITS.geometry.to_numpy(), lambda xy: xy + 0.3 * np.sin(xy * (1.3, 0.9) + xy[:, ::-1])
     )
 )
 
@@ -102,7 +102,7 @@ class Twin:
         region = OUTLINE if "boundary" in self.chosen else shapely.box(0, 0, 10, 10)
         first, second = np.nonzero(self.distances <= 0.5)
         circles = shapely.buffer(
-            shapely.points(self.places[first]), self.distances[first, second], 2000
+            shapely.points(self.places[first]), self.distances[first, second], quad_segs=2000
         )
         rings = shapely.boundary(circles)
         weights = shapely.length(rings) / shapely.length(shapely.intersection(rings, region))

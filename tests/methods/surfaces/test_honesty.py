@@ -75,7 +75,7 @@ def test_a_model_with_no_sill_has_no_mean():
 
 @pytest.mark.parametrize("how", ["shuffled", "in UTM", "scaled"])
 def test_the_tests_of_structure_do_not_depend_on_the_frame(how):
-    samples = scatter(50, decimals=3).assign(value=np.random.default_rng(2).normal(size=50))
+    samples = scatter(50, decimals=3).assign(value=np.random.default_rng(3).normal(size=50))
     options = {"value": "value", "model": {"type": "exponential", "angle": 0}, "anisotropy": True}
     before, after = (fs.variogram(one, **options) for one in (samples, moved(samples, how)))
     columns = ["p_structure", "p_direction"]
