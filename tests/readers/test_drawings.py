@@ -145,3 +145,22 @@ def test_a_drawing_that_is_cut_short_is_refused(drawing, saved):
     path.write_bytes(content[: content.rindex(b"AcDbPoint")])
     with pytest.raises(fs.FindspotError, match="cut short"):
         fs.read_points(path)
+
+
+def test_each_area_of_one_hatch_is_an_object(drawing, saved):
+    hatch = drawing.modelspace().add_hatch()
+    for place in PLACES:
+        hatch.paths.add_polyline_path(np.add(place, np.divide(SQUARE, 20) - 0.25))
+    assert sorted(coordinates(fs.read_points(saved(), centroids=True)).tolist()) == sorted(PLACES)
+    assert "Each of those 3 areas" in said(lambda: fs.read_polygons(saved()))
+
+
+def test_a_hatch_keeps_its_hole_and_closes_a_hairline_gap(drawing, saved):
+    holed, loose = (drawing.modelspace().add_hatch() for _ in range(2))
+    holed.paths.add_polyline_path(SQUARE)
+    holed.paths.add_polyline_path(np.divide(SQUARE, 5) + 4)
+    for shift in (20, 40):
+        path, corners = loose.paths.add_edge_path(), np.add(SQUARE, shift)
+        for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+            path.add_line(start, end + 0.001)
+    assert fs.read_polygons(saved()).area.tolist() == pytest.approx([96, 100, 100], abs=0.1)

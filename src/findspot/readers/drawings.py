@@ -16,7 +16,7 @@ from findspot.core.notes import inform, set_aside, warn
 from findspot.core.text import free_name
 from findspot.readers.dxf import Drawing, Entity
 from findspot.readers.fields import with_numbers_read
-from findspot.regions.lines import enclosed, is_ring
+from findspot.readers.hatches import FILLS, hatched_areas, without_fills
 
 _TEXTS = ("TEXT", "MTEXT")
 _NOTATION = (
@@ -24,7 +24,6 @@ _NOTATION = (
     *("TOLERANCE", "ACAD_TABLE", "WIPEOUT", "IMAGE", "VIEWPORT", "XLINE", "RAY"),
 )
 _MARKS = ("POINT", "INSERT")
-_FILLS = ("HATCH", "SOLID")
 # Old releases of AutoCAD kept hatching in blocks with such names.
 _HATCHING = r"\*[Xx]\d*$"
 _UNITS = {"1": "in", "2": "ft", "4": "mm", "5": "cm", "6": "m", "7": "km", "10": "yd"}
@@ -70,7 +69,7 @@ def read_drawing(
     for kind in frame["Entity"][frame.geometry.isna()].unique():
         unread = frame.geometry.isna() & (frame["Entity"] == kind)
         frame = set_aside(frame, unread.to_numpy(), f"a {kind} with no shape that can be read")
-    frame = _without_fills(_without_symbols(frame))
+    frame = without_fills(hatched_areas(_without_symbols(frame)))
     heights = shapely.get_coordinates(frame.geometry.to_numpy(), include_z=True)[:, 2]
     frame = frame if (abs(heights) > 0).any() else frame.set_geometry(frame.geometry.force_2d())
     frame.attrs = {"drawn_in": _UNITS.get(drawing.unit)}
@@ -124,8 +123,8 @@ def _simplified(drawing: Drawing, entities: dict[int, Entity], opened: set[str])
         base = [tag for tag in records[0].tags if tag[0] in (10, 20, 30)]
         parts = [one for one in records[1:] if one.kind not in (*_TEXTS, *_NOTATION)]
         parts = [one for one in parts if one.get(60) != "1"]
-        if any(one.kind not in (*_FILLS, *_MARKS) for one in parts):
-            parts = [one for one in parts if one.kind not in _FILLS]
+        if any(one.kind not in (*FILLS, *_MARKS) for one in parts):
+            parts = [one for one in parts if one.kind not in FILLS]
         start = Entity("BLOCK", [(2, name), *base]).written()
         return f"{start}{''.join(map(plain, parts))}0\nENDBLK\n"
 
@@ -221,17 +220,3 @@ def _without_symbols(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
             f"({naming_rows(rest)}). If they mark the same finds, add `where: {{Entity: POINT}}`."
         )
     return set_aside(frame, np.isin(np.arange(len(frame)), list(taken)), "a symbol on a point")
-
-
-def _without_fills(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Hatching inside an outline would count the object twice."""
-    geometry, fills = frame.geometry.to_numpy(), frame["Entity"].isin(_FILLS).to_numpy().copy()
-    rings = geometry[~fills & is_ring(geometry)]
-    if not fills.any() or not len(rings):
-        return frame
-    outlined = shapely.union_all(shapely.make_valid([enclosed(ring) for ring in rings]))
-    hatched = shapely.make_valid(geometry[fills])
-    fills[fills] = shapely.area(shapely.difference(hatched, outlined)) <= 0.02 * shapely.area(
-        hatched
-    )
-    return set_aside(frame, fills, "hatching within an outline")

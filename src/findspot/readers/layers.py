@@ -111,7 +111,8 @@ def _drawing(
     path: Path, layer: str | None, encoding: str | None, wanted: str | None
 ) -> gpd.GeoDataFrame:
     def read(source: str) -> gpd.GeoDataFrame:
-        with _explaining():
+        # Hatches that GDAL cannot close are dealt with afterwards, by their rows.
+        with _explaining(unsaid="organizePolygons"):
             return pyogrio.read_dataframe(source, columns=["EntityHandle"], on_invalid="fix")
 
     drawing = parse_drawing(path, encoding)
@@ -125,7 +126,7 @@ def _spatial_layers(source: str) -> list[str]:
 
 
 @contextmanager
-def _explaining() -> Iterator[None]:
+def _explaining(unsaid: str = "as JSON; leaving as string") -> Iterator[None]:
     try:
         with warnings.catch_warnings(record=True) as complaints:
             warnings.simplefilter("always", RuntimeWarning)
@@ -139,7 +140,7 @@ def _explaining() -> Iterator[None]:
     for message in dict.fromkeys(str(complaint.message) for complaint in complaints):
         if "Measured (M)" in message:
             inform("M values were left out.")
-        elif "as JSON; leaving as string" not in message:
+        elif unsaid not in message:
             warn(re.sub(r"\S*[/\\]", "", message))
 
 
