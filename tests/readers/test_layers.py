@@ -178,3 +178,12 @@ def test_lines_are_a_data_set_even_with_a_loop(tmp_path):
     assert rivers.length.tolist() == [16, 20, 5]
     assert read_data(tmp_path / "a.gpkg", DataOptions()).length.tolist() == [16, 20, 5]
     assert fs.clip(rivers, [-1, -1, 10, 10]).length.tolist() == [16, 10]
+
+
+def test_a_feature_that_gdal_would_pass_over_stops_the_run(tmp_path):
+    point = {"geometry": {"type": "Point", "coordinates": [10, 50]}, "properties": {}}
+    features = [{"type": kind, **point} for kind in ("Feature", "feature", "Feature")]
+    path = tmp_path / "sites.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    with pytest.raises(fs.FindspotError, match=r"some lack it \(row 2\)"):
+        fs.read_points(path)

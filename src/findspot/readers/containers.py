@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from findspot.core.checksums import as_saved
-from findspot.core.errors import FindspotError, suggestion
+from findspot.core.errors import FindspotError, naming_rows, suggestion
 from findspot.core.files import with_sidecars
 from findspot.core.notes import warn
 from findspot.core.selection import find_label
@@ -91,8 +91,24 @@ def _plain_geojson(path: Path, copy: Path) -> bool:
         raise FindspotError(f"This is not valid JSON ({error}). Export it again.") from None
     if not isinstance(content, dict) or not {"features", "geometry", "type"} & set(content):
         raise FindspotError("This is JSON, but not GeoJSON. Export it as GeoJSON.")
+    _check_features(content.get("features"))
     copy.write_bytes(text.encode())
     return not content.get("crs")
+
+
+def _check_features(features: object) -> None:
+    """GDAL passes over a member that is not marked as a feature, and says nothing."""
+    members = features if isinstance(features, list) else []
+    rows = [
+        row
+        for row, one in enumerate(members, start=1)
+        if not isinstance(one, dict) or one.get("type") != "Feature"
+    ]
+    if rows:
+        raise FindspotError(
+            f'Each feature needs "type": "Feature", and some lack it ({naming_rows(rows)}). '
+            "Correct them, or export it again."
+        )
 
 
 @contextmanager
