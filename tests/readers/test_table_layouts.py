@@ -384,3 +384,43 @@ def test_the_quick_reader_agrees_with_the_careful_one(
     assert late or results[0]["y"].dtype == float
     assert quick[0] == careful[0]
     pd.testing.assert_frame_equal(quick[1], careful[1], check_exact=True)
+
+
+def test_a_gis_export_that_repeats_its_coordinates_is_one_table(read, tmp_path):
+    frame = read("X,Y,site,x,y,sherds\n1,2,A,41.5,52.5,7\n3,4,B,43.5,54.5,9\n")
+    assert places(frame) == [[41.5, 52.5], [43.5, 54.5]]
+    assert frame["site"].tolist() == ["A", "B"]
+    (tmp_path / "copy.csv").write_text("X,Y,site,X,Y,sherds\n1,2,A,1.00,2.00,7\n3,4,B,3,4,9\n")
+    assert read_table(tmp_path / "copy.csv", TableOptions())[0]["sherds"].tolist() == [7, 9]
+    with pytest.raises(fs.FindspotError, match="two tables"):
+        read("X,Y,Ca,x,y,OM\n1,2,3,4,5,6\n,,,7,8,9\n")
+
+
+LETTERED = """# Trench 2, second day
+  6 Edge of the pit
+  7 1_GR  X  3513.037 Y 5279.881 Z 399.563
+  8 burnt bone  X  3513.116 Y -5279.877 Z 399.590 sieved
+  9 POT   X  3513.611 Y 5279.344
+"""
+
+
+def test_coordinates_that_follow_their_letters(read):
+    frame = read(LETTERED)
+    assert places(frame) == [[3513.037, 5279.881], [3513.116, -5279.877], [3513.611, 5279.344]]
+    assert frame["code"].to_dict() == {3: "1_GR", 4: "burnt bone", 5: "POT"}
+    assert frame["Z"].tolist()[:2] == [399.563, 399.59]
+    assert "1 of 4 rows set aside" in said(lambda: read(LETTERED))
+    with pytest.raises(fs.FindspotError, match=r"'35l3.0' \(row 6\)"):
+        read(LETTERED + "10 POT X 35l3.0 Y 5279.1\n11 POT X 3513.2 Y 5279.2\n")
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+def test_letters_in_a_remark_leave_a_table_as_it_is(read, delimiter):
+    content = "x,y,note\n" + "1,2,was X 3.5 Y 4.5\n" * 3
+    assert places(read(content.replace(",", delimiter))) == [[1, 2]] * 3
+
+
+def test_a_few_impossible_latitudes_are_named(read):
+    content = "x,y\n" + "7.8,35.1\n" * 20 + "7.9,35172219\n"
+    with pytest.raises(fs.FindspotError, match=r"\(7.9, 35172219\) \(row 22\)"):
+        read(content, crs="EPSG:4326")

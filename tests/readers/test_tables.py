@@ -153,7 +153,8 @@ def test_a_doubtful_comma_needs_the_decimal_key(read):
         (text().replace(",No\n", ',"No\n'), "quotation marks"),
         ("", "empty"),
         (text(ROWS[:1]), "no rows"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + b"x" * 40, "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + b"x" * 40, "an image"),
+        (b"\x01\x02\0\0\0\x03\x04" + b"x" * 40, "not text"),
     ],
 )
 def test_a_faulty_table_is_refused_with_the_cause(read, content, message):

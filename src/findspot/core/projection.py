@@ -9,7 +9,7 @@ import pyproj
 import shapely
 
 from findspot.core.datums import report_shift
-from findspot.core.errors import FindspotError, TooLittleDataError
+from findspot.core.errors import FindspotError, TooLittleDataError, naming_rows
 from findspot.core.notes import inform, warn
 
 
@@ -228,6 +228,13 @@ def length_unit(crs: pyproj.CRS | None) -> str | None:
 def _check_degrees(frame: gpd.GeoDataFrame) -> None:
     west, south, east, north = frame.total_bounds
     if max(abs(west), abs(east)) > 360 or max(abs(south), abs(north)) > 90:
+        beyond = (np.abs(frame.bounds.to_numpy()) > (360, 90, 360, 90)).any(axis=1)
+        if beyond.mean() < 0.1:
+            x, y = shapely.get_coordinates(frame.geometry.iloc[beyond.argmax()])[0]
+            raise FindspotError(
+                f"Some positions cannot be longitude and latitude, such as ({x:.10g}, {y:.10g}) "
+                f"({naming_rows(frame.index[beyond])}). Correct them, or leave them empty."
+            )
         raise FindspotError(
             f"The coordinates are marked as longitude and latitude, but reach ({east:g}, "
             f"{north:g}). Give their real system with `crs:`, or `crs: local` for a site grid."

@@ -22,7 +22,7 @@ def check_one_table(
 ) -> None:
     """Stop where blocks of columns repeat their names, and warn where only their lengths differ."""
     names, sought = [fold(label) for label in labels], set(map(fold, wanted))
-    blocks = _blocks(names, empty)
+    blocks = _blocks(body, labels, empty)
     if len(blocks) < 2:
         return
     named = [{names[place] for place in block} - {""} for block in blocks]
@@ -52,15 +52,28 @@ def check_one_table(
         )
 
 
-def _blocks(names: list[str], empty: list[int]) -> list[list[int]]:
+def _blocks(body: pd.DataFrame, labels: list[str], empty: list[int]) -> list[list[int]]:
     """Runs of two or more columns, parted by an empty one or by the first two names recurring."""
-    pairs = list(pairwise(names))
+    pairs = list(pairwise(map(fold, labels)))
     opening = next((pair for pair in pairs if all(pair) and pair[0] != pair[1]), None)
+    repeats = [place for place, pair in enumerate(pairs) if pair == opening]
+    starts = [place for place in repeats[1:] if not _is_copy(body, labels, repeats[0], place)]
     blocks: list[list[int]] = [[]]
-    for place in range(len(names)):
-        again = tuple(names[place : place + 2]) == opening and opening in pairs[:place]
-        if place in empty or again:
+    for place in range(len(labels)):
+        if place in empty or place in starts:
             blocks.append([])
         if place not in empty:
             blocks[-1].append(place)
     return [block for block in blocks if len(block) > 1]
+
+
+def _is_copy(body: pd.DataFrame, labels: list[str], first: int, second: int) -> bool:
+    """Whether two pairs of columns give each record's position twice.
+
+    A GIS puts X and Y before a layer's own columns, which may hold them again, or x and y.
+    """
+    one, other = (body[[place, place + 1]].to_numpy().ravel() for place in (first, second))
+    if labels[first] != labels[second]:
+        return bool(((one == "") == (other == "")).all())
+    figures = pd.to_numeric(one, errors="coerce") == pd.to_numeric(other, errors="coerce")
+    return bool((figures | (one == other)).all())

@@ -20,6 +20,7 @@ from findspot.readers.delimited import parse_delimited, with_quoted_na
 from findspot.readers.encoding import read_text
 from findspot.readers.formats import format_of
 from findspot.readers.headers import Search
+from findspot.readers.lettered import parse_lettered
 from findspot.readers.margins import remarks, summaries
 from findspot.readers.national_grid import BRITISH_NATIONAL_GRID, parse_references
 from findspot.readers.square_names import place_in_squares
@@ -83,6 +84,9 @@ def _cells(path: Path, search: Search, as_text: str | None) -> pd.DataFrame:
             raise FindspotError("`range` and `header` do not apply to an Antana file. Remove them.")
         return parse_antana(path, options.encoding)
     text = with_quoted_na(read_text(path, options.encoding))
+    is_plain = options.header is None and options.range is None
+    if is_plain and (lettered := parse_lettered(text)) is not None:
+        return lettered
     cells = large.parse_large(text, search, as_text) if len(text) > large.SMALLEST else None
     return parse_delimited(text, search) if cells is None else cells
 
