@@ -1,3 +1,4 @@
+import ezdxf
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -276,3 +277,36 @@ def test_angles_are_degrees_whatever_their_columns_are_called(tmp_path):
 def test_an_axis_that_rises_southward_is_reversed(tmp_path):
     draft = Drafted(tmp_path, f=finds().set_axis(["East", "South"], axis=1))
     assert (draft.study.data["f"].reverse, "A guess" in draft.said) == (["y"], True)
+
+
+def test_a_plans_labels_marks_and_phases_are_not_finds_or_outlines(tmp_path):
+    drawing = ezdxf.new(units=6)
+    model = drawing.modelspace()
+    for number, place in enumerate(finds(40).to_numpy()):
+        if number % 2:
+            model.add_circle(place, 0.02, dxfattribs={"layer": "Postholes"})
+        else:
+            corners = shapely.Point(place).buffer(0.02).exterior.coords
+            model.add_lwpolyline(corners, close=True, dxfattribs={"layer": "Postholes"})
+        model.add_text(str(number), dxfattribs={"layer": "Numbers", "insert": place})
+        model.add_point(place + 0.1, dxfattribs={"layer": "Spot heights"})
+    for layer, margin in (("Phase 2", 0.5), ("Trench", 1)):
+        corners = shapely.box(100 - margin, 100 - margin, 104 + margin, 104 + margin).exterior
+        model.add_lwpolyline(corners.coords, close=True, dxfattribs={"layer": layer})
+    drawing.saveas(tmp_path / "plan.dxf")
+    draft_study([tmp_path / "plan.dxf"], tmp_path / "study.yaml")
+    study = load_study(tmp_path / "study.yaml")
+    assert (set(study.data), set(study.boundaries)) == ({"Postholes", "Phase_2"}, {"Trench"})
+    assert study.analyses["Postholes_nearest"].type is None
+    draft_study([tmp_path / "plan.dxf"], tmp_path / "named.yaml", Hints(layer=["Numbers"]))
+    assert set(load_study(tmp_path / "named.yaml").data) == {"Numbers"}
+
+
+def test_a_faulty_pair_does_not_give_way_to_one_that_few_rows_have(tmp_path):
+    table = finds(40).rename(columns={"x": "grid_x", "y": "grid_y"})
+    table = table.assign(lon=table["grid_x"] / 13, lat=table["grid_y"] / 3)
+    table.loc[5:, ["grid_x", "grid_y"]] = np.nan
+    table.loc[30, "lat"] = 35172219
+    drafted = Drafted(tmp_path, sites=table)
+    assert not drafted.study.data
+    assert "(row 32)" in drafted.said

@@ -24,10 +24,12 @@ def common_system(inputs: list[Input], hints: Hints) -> pyproj.CRS | None:
     stated = parse_crs(hints.crs)
     systems = [stated, *(parse_crs(one.frame.crs) for one in inputs)]
     crs = next((one for one in systems if one is not None and not one.is_geographic), None)
+    told = set()
     for one in (one for one in inputs if one.frame.crs is None):
         middle = np.nanmedian(one.frame.bounds.to_numpy()[:, :2], axis=0)
         if crs is None:
-            if not hints.crs and np.abs(middle).min() > 50_000:
+            if not hints.crs and np.abs(middle).min() > 50_000 and one.path not in told:
+                told.add(one.path)
                 one.remarks.append("These look like map coordinates. Name their system with --crs.")
         elif one.options.get("crs") or not belongs(crs, middle) or _is_far(middle, inputs, crs):
             one.give_up(f"it is on a site grid, and the study is in {crs.name}. Draft it apart.")

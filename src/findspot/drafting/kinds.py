@@ -21,6 +21,9 @@ _FEWEST_SHAPES = 10
 
 def recognise(one: Input, hints: Hints) -> None:
     """Settle an input's kind, and add the settings that it needs."""
+    if reason := _why_notation(one, hints):
+        one.give_up(f"{reason}. To analyse it, name it with --layer.")
+        return
     columns = one.columns()
     if one.kind == "polygons":
         _recognise_shapes(one, columns, hints)
@@ -47,6 +50,19 @@ def together(inputs: list[Input]) -> list[Input]:
             remark = "The layers of finds together, with each one's name as the type."
             wholes.append(Input(path, "all_finds", "", {}, "points", frame, [remark], parts=parts))
     return wholes
+
+
+def _why_notation(one: Input, hints: Hints) -> str | None:
+    """The evidence that one layer among others shows the recording, and not what was found."""
+    if one.kind != "points" or one.format != "layer" or "layer" not in one.options or hints.layer:
+        return None
+    is_text = "Entity" in one.frame and one.frame["Entity"].isin(["TEXT", "MTEXT"]).all()
+    are_objects = says(one.name, known.FINDS | known.FEATURES)
+    if is_text and (not are_objects or says(one.name, {"label", "text", "number", "no", "nr"})):
+        return "it holds only labels"
+    if known.MARKS.search(one.name) and not are_objects:
+        return "it is named as survey marks"
+    return None
 
 
 def _recognise_shapes(one: Input, columns: Columns, hints: Hints) -> None:

@@ -20,7 +20,7 @@ _MOST_PARTS, _MOST_NAMED_PARTS = 8, 200
 
 def find_outlines(inputs: list[Input], hints: Hints) -> None:
     """Mark the inputs that are outlines. If the user names some, no others are."""
-    for one in inputs:
+    for one in sorted(inputs, key=lambda one: not OUTLINE.search(one.name)):
         if hints.is_boundary(one.path, one.name):
             try:
                 _make_outline(one)
@@ -44,6 +44,10 @@ def _is_outline(one: Input, inputs: list[Input]) -> bool:
         return _is_vertex_list(one, named)
     if named and len(one.frame) < _MOST_NAMED_PARTS:
         return len(one.frame) <= _MOST_PARTS or not one.columns().counts
+    # Beside a layer that is named as the outline, other large shapes are phases or disturbances.
+    beside = (other for other in inputs if other.path == one.path and other.kind == "outline")
+    if any(OUTLINE.search(other.name) for other in beside):
+        return False
     return one.kind == "polygons" and len(one.frame) <= _MOST_PARTS and _encloses(one, inputs)
 
 

@@ -76,7 +76,7 @@ def _examined(files: list[Path], hints: Hints) -> list[Input]:
     for one in data:
         recognise(one, hints)
     for table in (one for one in inputs if one.kind == "table"):
-        link(table, data, hints)
+        link(table, _placed(data), hints)
     return inputs
 
 

@@ -35,8 +35,12 @@ def open_table(one: Input, hints: Hints) -> None:
     one.headings, reading = list(table), one.options
     if table.empty:
         raise FindspotError("it has no rows.")
-    positions, errors = guess_positions(table, hints), []
+    positions = guess_positions(table, hints)
+    errors: list[FindspotError] = []
     for position in positions:
+        # A study of the few rows that have a second position would hide a fault in the first.
+        if errors and 2 * _filled(table, position) < _filled(table, positions[0]):
+            continue
         try:
             one.options = reading
             _place(one, table, position, hints)
@@ -57,6 +61,10 @@ def open_table(one: Input, hints: Hints) -> None:
         one.options = reading | positions[0]
         raise errors[0]
     one.kind, one.frame = "table", table
+
+
+def _filled(table: pd.DataFrame, position: dict[str, Any]) -> int:
+    return int(table[position.get("x") or position["grid_reference"]].count())
 
 
 def _apply_limits(one: Input) -> None:

@@ -33,7 +33,7 @@ SHOTS = _set("suffix shot sub seq vertex")
 RECORDING = _set(
     """date time year day season campaign excavator recorder leader operator initials note comment
     remark photo source page reference prism station quality qual status accuracy visibility
-    linetype subclasses handle paper text tessellate extrude altitude icon"""
+    entity linetype subclasses handle paper text tessellate extrude altitude icon"""
 )
 # What describes a find or a site, and is not a property of the ground between them.
 TRAITS = _set(
@@ -44,13 +44,19 @@ TRAITS = _set(
 FINDS = _set(
     """find artefact artifact bone fauna tooth teeth antler shell lithic flint chert flake tool
     stone pottery pot sherd shard ceramic tile brick coin metal slag glass bead charcoal wood
-    skeleton os silex ceramique hueso litica ceramica knochen keramik scherben funde"""
+    skeleton os silex ceramique hueso litica ceramica knochen keramik scherben steine funde"""
 )
 FEATURES = _set("grave burial tomb posthole post mound barrow cairn hearth feature graber tombe")
 SAMPLES = _set("sample auger shovel stp testpit probe soil borehole geochemistry muestra")
 OUTLINE = re.compile(
     r"outline|bound|trench|limit|extent|area|edge|region|window|perimeter|excavation|grenze|"
     r"schnitt|emprise|\bloe\b",
+    re.IGNORECASE,
+)
+# Layers of the surveyor's own marks. German joins its words, so these are parts of names.
+MARKS = re.compile(
+    r"control(?!led)|station|datum|bench.?mark|\btbm|spot.?level|height|h(ö|oe)hen|passpunkt|"
+    r"festpunkt|photogram|profil|section",
     re.IGNORECASE,
 )
 _ELEMENTS = _set("p ca k mg mn fe zn cu sr pb ba al na ti rb zr ni cr si hg sn ph")
