@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 import shapely
+from scipy.optimize import brentq
 
 import findspot as fs
 from benchmarks.verdicts import lattice, places, sentences
@@ -99,3 +100,17 @@ def test_hairline_gaps_are_counted_and_a_snap_is_suggested():
     assert "`snap: 0.005`" in notes
     mended = fs.join_counts(parcels, snap=0.005, **options)
     assert mended.tables["graph"]["links"].item() == 24 and "all but" not in said(mended)
+
+
+def test_joins_against_area_match_a_loop_over_the_pairs():
+    units = fs.count_points(lattice("unequal units")[0], points(places(1, False, 120)))
+    options = {"null_model": "area", "weights": "binary", "contiguity": "queen", "simulations": 39}
+    found = fs.join_counts(units, presence="count", **options).tables["summary"]
+    present, areas = (units["count"] > 0).to_numpy(), units.area.to_numpy()
+    rate = brentq(lambda rate: (1 - np.exp(-rate * areas)).sum() - present.sum(), 0, 100)
+    chance = 1 - np.exp(-rate * areas)
+    shapes, left = units.geometry.to_numpy(), present - chance
+    pairs = [(a, b) for a, b in combinations(range(100), 2) if shapes[a].intersects(shapes[b])]
+    same = [sum(p[a] * p[b] + left[a] * left[b] for a, b in pairs) for p in (chance, 1 - chance)]
+    assert found["class_a"][0] == "present"
+    np.testing.assert_allclose(found["observed_area"], [*same, *[len(pairs) - sum(same)] * 2])

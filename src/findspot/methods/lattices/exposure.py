@@ -102,17 +102,19 @@ class Exposure:
 
         return occupy
 
+    def chances(self, order: np.ndarray) -> np.ndarray:
+        """Each unit's chance of holding a find, when as many do as really do."""
+        shares, occupied = self.areas[order] / self.areas.sum(), (self.counts > 0).sum()
+        finds = brentq(lambda log: -np.expm1(-np.exp(log) * shares).sum() - occupied, -1, 60)
+        return -np.expm1(-np.exp(finds) * shares)
+
     def residuals(self, order: np.ndarray, is_presence: bool) -> Callable[[np.ndarray], np.ndarray]:
         """A function that takes from counts, or marks of presence, what area alone would give."""
-        shares = self.areas[order] / self.areas.sum()
-        expected = self.counts.sum() * shares
-        if not is_presence:
-            return lambda counts: (counts - expected) / np.sqrt(expected)
-        occupied = (self.counts > 0).sum()
-        finds = np.exp(
-            brentq(lambda log: -np.expm1(-np.exp(log) * shares).sum() - occupied, -1, 60)
-        )
-        return lambda present: present + np.expm1(-finds * shares)
+        if is_presence:
+            chances = self.chances(order)
+            return lambda present: present - chances
+        expected = self.counts.sum() * self.areas[order] / self.areas.sum()
+        return lambda counts: (counts - expected) / np.sqrt(expected)
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

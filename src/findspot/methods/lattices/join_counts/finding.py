@@ -28,12 +28,12 @@ def finding(part: Part[object], settings: JoinCounts) -> str:
         return f"{WITHHELD} The classes follow the area of the units."
     if reason := powerless(rows.iloc[0], settings):
         return reason
-    null, expected = (
-        null_words(rows.iloc[0], settings),
-        "expected_area" if settings.null_model == "area" else "expected_permutation",
-    )
+    null = null_words(rows.iloc[0], settings)
+    observed, expected = "observed", "expected_permutation"
+    if settings.null_model == "area":
+        observed, expected = "observed_area", "expected_area"
     found = [
-        f"{row['class_a']} ({'more' if row['observed'] > row[expected] else 'fewer'}, "
+        f"{row['class_a']} ({'more' if row[observed] > row[expected] else 'fewer'}, "
         f"adjusted {p_text(row['p_holm'])})"
         for row in rows.to_dict("records")
         if is_significant(row, settings)

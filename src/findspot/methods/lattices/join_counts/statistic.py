@@ -16,8 +16,9 @@ from findspot.core.significance import (
 )
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.lattices import moments
-from findspot.methods.lattices.exposure import Deal, Exposure
+from findspot.methods.lattices.exposure import Exposure
 from findspot.methods.lattices.graphs import by_order, weighted
+from findspot.methods.lattices.join_counts.by_area import AreaNull
 from findspot.methods.lattices.join_counts.details import Details
 from findspot.methods.lattices.join_counts.settings import JoinCounts
 from findspot.methods.lattices.joins import class_pairs, nonfree_joins, observed_joins
@@ -44,11 +45,11 @@ def join_counts(task: Task, settings: JoinCounts) -> Part[Details]:
     # The report adjusts for the number of classes.
     warn_if_unreachable(settings.simulations, settings.tail, tests=len(names))
     summaries = []
-    deal, suspicion = _area_null(lattice, codes, settings)
+    by_area, suspicion = _area_null(lattice, codes, settings)
     for order, links in enumerate(by_order(lattice.links, settings.order, settings.cumulative), 1):
         if links.nnz:
             weights = weighted(links, settings.weights)
-            summaries.append(_test(task, settings, lattice, weights, codes, names, order, deal))
+            summaries.append(_test(task, settings, lattice, weights, codes, names, order, by_area))
         else:
             warn(f"No units are neighbours at order {order}, so it was not tested.")
     for summary in summaries if suspicion == "withhold" else ():
@@ -59,8 +60,8 @@ def join_counts(task: Task, settings: JoinCounts) -> Part[Details]:
 
 def _area_null(
     lattice: Lattice, codes: np.ndarray, settings: JoinCounts
-) -> tuple[Deal | None, str]:
-    """A function that simulates the codes from dealt finds, if that is needed, and why."""
+) -> tuple[AreaNull | None, str]:
+    """The null of dealing by area, if it is needed, and why."""
     if not (settings.presence and settings.simulations) or settings.null_model == "shuffle":
         return None, ""
     exposure = Exposure.of(lattice.frame, settings.presence, settings.area)
@@ -68,7 +69,7 @@ def _area_null(
     if suspicion != "check" and not settings.null_model:
         return None, suspicion
     occupy = exposure.occupier(lattice.frame, lattice.order)
-    return lambda generator: (~occupy(generator)).astype(np.int64), suspicion
+    return AreaNull(occupy, exposure.chances(lattice.order)), suspicion
 
 
 def _free_joins(
@@ -101,7 +102,7 @@ def _test(
     codes: np.ndarray,
     names: list[str],
     order: int,
-    deal: Deal | None,
+    by_area: AreaNull | None,
 ) -> pd.DataFrame:
     # Each link once, with the units in spatial order so that shuffles ignore the row order.
     links = sparse.triu((weights + weights.T)[lattice.order][:, lattice.order])
@@ -114,17 +115,18 @@ def _test(
             settings.simulations,
         )
         p_permutation = monte_carlo_p(observed, shuffled, settings.tail)
-    nulls, by_area = [shuffled] * bool(len(shuffled)), {}
-    if deal is not None:
+    judged, area_columns = [(observed, shuffled)] * bool(len(shuffled)), {}
+    if by_area is not None:
+        adjusted = by_area.joins(links, codes[lattice.order] == 0)
         dealt = task.stream.child("area").simulate(
-            lambda generator: observed_joins(links, deal(generator), len(names)),
-            settings.simulations,
+            lambda generator: by_area.joins(links, by_area.occupy(generator)), settings.simulations
         )
-        by_area = {
+        area_columns = {
+            "observed_area": adjusted,
             "expected_area": dealt.mean(axis=0),
-            "p_area": monte_carlo_p(observed, dealt, settings.tail),
+            "p_area": monte_carlo_p(adjusted, dealt, settings.tail),
         }
-        nulls = [dealt] if settings.null_model == "area" else [shuffled, dealt]
+        judged = [*judged * (settings.null_model != "area"), (adjusted, dealt)]
     if settings.sampling == "permutation":
         expected, variance = shuffled.mean(axis=0), shuffled.var(axis=0, ddof=1)
     elif settings.sampling == "free":
@@ -148,10 +150,10 @@ def _test(
             else normal_p(z, settings.tail),
             "expected_permutation": shuffled.mean(axis=0) if len(shuffled) else np.nan,
             "p_permutation": p_permutation,
-            **by_area,
+            **area_columns,
             **{
                 name: np.max(
-                    [test(observed, null, settings.tail) for null in nulls] or [p_permutation],
+                    [test(*pair, settings.tail) for pair in judged] or [p_permutation],
                     axis=0,
                 )
                 for name, test in (("p_verdict", monte_carlo_p), ("p_opposite", opposite_p))

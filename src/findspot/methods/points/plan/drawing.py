@@ -38,9 +38,9 @@ def _shaded(plan: Plan, details: Details) -> None:
     """Pale shades, so that the finds show over the darkest."""
     quantity, shapes, shades = details["shaded"]
     names = [name for name in shades.categories if name != NO_VALUE]
-    colours = dict(
-        zip(names, colormaps["YlOrBr"](np.linspace(0.02, 0.62, len(names))), strict=True)
-    )
+    # Under finds they are grey, which no type's colour is.
+    ramp = colormaps["Greys" if "points" in details else "YlOrBr"]
+    colours = dict(zip(names, ramp(np.linspace(0.02, 0.55, len(names))), strict=True))
     fills = [
         (
             name,

@@ -42,7 +42,9 @@ def main(page: Page, part: Part[Details]) -> None:
                 if "r = " in test["description"]
                 else text
             )
-            axes.set_title(style.brief(f"{text[0].upper()}{text[1:]} ({p_text(test['p'])})", 40, 3))
+            title = style.brief(text[0].upper() + text[1:], 36)
+            gap = " " if len(title.splitlines()[-1]) < 24 else "\n"
+            axes.set_title(f"{title}{gap}({p_text(test['p'])})")
     if tests is not None:
         null = "shuffled types" if tests["null_model"].iloc[0] == "relabel" else "random points"
         page.captions.append(f"The envelopes are of {null}. Each p is for its own function alone.")
