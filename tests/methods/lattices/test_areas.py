@@ -114,3 +114,8 @@ def test_joins_against_area_match_a_loop_over_the_pairs():
     same = [sum(p[a] * p[b] + left[a] * left[b] for a, b in pairs) for p in (chance, 1 - chance)]
     assert found["class_a"][0] == "present"
     np.testing.assert_allclose(found["observed_area"], [*same, *[len(pairs) - sum(same)] * 2])
+
+
+def test_a_graph_that_joins_nearly_everything_is_a_warning():
+    far, near = (fs.moran(EVEN, value="value", distance=one, simulations=39) for one in (5, 1))
+    assert "most others" in said(far) and "most others" not in said(near)

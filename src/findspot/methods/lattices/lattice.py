@@ -126,6 +126,11 @@ class Lattice:
             )
         if self.component.max() - islands > 1:
             inform(f"The units form {self.component.max() - islands:,} separate groups.")
+        if len(self.frame) > 20 and self.links.nnz > len(self.frame) ** 2 / 2:
+            warn(
+                "Most units are neighbours of most others, so the tests can find little. Lower "
+                "`distance` or `nearest`, and check their unit."
+            )
         if self.snapped.nnz:
             inform(f"Snapping added {counted(self.snapped.nnz // 2, 'link')}.")
 
