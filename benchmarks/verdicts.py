@@ -54,17 +54,22 @@ def recorded(how: str, seed: int, planted: bool) -> tuple[gpd.GeoDataFrame, shap
         "a twentieth sieved": generator.random(FINDS) < 0.05,
         "one type mostly sieved": generator.random(FINDS) < np.where(is_first, 0.1, 0.8),
         "one half of the site sieved": points[:, 0] < SIDE / 2,
+        "a quarter partly sieved": (points[:, 0] < 3) & (np.arange(FINDS) % 5 < 3),
     }.get(how, generator.random(FINDS) < (0.2 if "fifth" in how else 1))
+    if "quadrants" in how:
+        quartered = generator.random(FINDS) < 0.3
+        points[quartered] = np.floor(2 * points[quartered]) / 2 + 0.25
     points[sieved] = np.floor(points[sieved]) + (0 if "corners" in how else 0.5)
     finds = inputs.layer(points.round(2), type=np.where(is_first, "a", "b"), side=1.0 * sieved)
     if "turned" not in how:
         return finds, SQUARE
 
-    def projected(xy: np.ndarray) -> np.ndarray:
+    def projected(xy: np.ndarray, decimals: int = 3) -> np.ndarray:
         moved = (xy[:, 0] + 1j * xy[:, 1]) * 0.9996 * np.exp(0.4j) + 431_000.37 + 5_402_000.81j
-        return np.column_stack([moved.real, moved.imag]).round(3)
+        return np.column_stack([moved.real, moved.imag]).round(decimals)
 
-    turned = shapely.transform(finds.geometry.to_numpy(), projected)
+    kept = partial(projected, decimals=1 if "10 cm" in how else 3)
+    turned = shapely.transform(finds.geometry.to_numpy(), kept)
     return finds.set_geometry(turned), shapely.transform(SQUARE, projected)
 
 
@@ -163,7 +168,10 @@ _POINT_CASES: list[tuple[str, str, dict]] = [
     ("nearest_neighbour", "all at centres", {"area": 100}),
     ("nearest_neighbour", "all at corners", {}),
     ("nearest_neighbour", "a fifth sieved, turned and projected", {}),
+    ("nearest_neighbour", "all at centres, turned and kept to 10 cm", {}),
     ("nearest_neighbour", "one half of the site sieved", {}),
+    ("nearest_neighbour", "a quarter partly sieved", {}),
+    ("nearest_neighbour", "a fifth sieved, and some to quadrants", {}),
     ("kth_neighbour", _FIFTH, {"k": 5}),
     ("ripley", _FIFTH, {"functions": "G"}),
     ("centrography", "all at centres", {"quadrat": 1.5}),

@@ -111,5 +111,15 @@ def test_snakemake_reads_no_pipe_and_stops_with_the_command(dig):
 
 def test_snakemakes_own_options_never_pass_old_results_as_current(finished, expected):
     finished.edit("k: 1", "k: 2")
-    assert "dry-run" in finished.run("--", "-np") and published(finished.results) == expected
+    # Snakemake cannot make a dry run from a folder with braces in its name.
+    dry = findspot(
+        "run",
+        finished.folder / "study.yaml",
+        "--out",
+        finished.results,
+        "--",
+        "-np",
+        cwd=finished.folder.parent,
+    )
+    assert "dry-run" in dry and published(finished.results) == expected
     assert "out of date" in finished.run("--", "--touch")

@@ -32,6 +32,7 @@ class Note:
     reason: str = ""
     stratum: str = ""
     counts: dict[str, int] = field(default_factory=dict, compare=False)
+    withholds: bool = False
 
     def __str__(self) -> str:
         return f"{self.stratum}: {self.message}" if self.stratum else self.message
@@ -69,6 +70,11 @@ def report(note: Note) -> None:
 def warn(message: str) -> None:
     """Report something that may change how a result is read."""
     report(Note("warning", message))
+
+
+def withhold(reason: str) -> None:
+    """Report why no test here would be fair. The report gives that in place of a verdict."""
+    report(Note("warning", reason, withholds=True))
 
 
 def inform(message: str, **counts: int) -> None:

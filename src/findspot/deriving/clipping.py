@@ -6,7 +6,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from findspot.core.columns import KEPT_SHARE, cuts_of, find_column
+from findspot.core.columns import KEPT_SHARE, cuts_of, find_column, numbers
+from findspot.core.errors import FindspotError
 from findspot.core.frames import check_frame
 from findspot.core.projection import aligned
 from findspot.core.significance import ratio
@@ -39,8 +40,17 @@ def cut_units(frame: gpd.GeoDataFrame, outline: shapely.MultiPolygon) -> gpd.Geo
     return cut.assign(**{name: shares}) if (shares < 1 - 1e-9).any() else cut.drop(columns=name)
 
 
-def counted_areas(frame: gpd.GeoDataFrame, column: str) -> np.ndarray:
-    """The area that each polygon had when a column was filled in, before any later cut."""
-    place = frame.columns.get_loc(find_column(frame, column))
-    later = [name for name in cuts_of(frame) if frame.columns.get_loc(name) > place]
-    return shapely.area(frame.geometry.to_numpy()) / frame[later].prod(axis=1).to_numpy(float)
+def searched_areas(frame: gpd.GeoDataFrame, column: str, area: str) -> np.ndarray:
+    """The areas that a column's values are for, as the setting `area` says.
+
+    `geometry` is the area that each polygon had when the column was filled in, before a later cut.
+    """
+    if area != "geometry" and (area not in ("clipped", "whole") or area in frame):
+        return numbers(frame, area)
+    left, cuts = shapely.area(frame.geometry.to_numpy()), cuts_of(frame) * (area != "clipped")
+    if len(left) and not left.any():
+        raise FindspotError(f"`area: {area}` needs polygons. Name a column of areas instead.")
+    if area == "geometry":
+        place = frame.columns.get_loc(find_column(frame, column))
+        cuts = [name for name in cuts if frame.columns.get_loc(name) > place]
+    return left / frame[cuts].prod(axis=1).to_numpy(float)

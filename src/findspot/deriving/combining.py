@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from findspot.core.columns import attributes, row_labels
+from findspot.core.columns import KEPT_SHARE, attributes, cuts_of, row_labels
 from findspot.core.comparing import EXACT
 from findspot.core.errors import FindspotError, listing
 from findspot.core.notes import inform
@@ -33,7 +33,8 @@ def combine(frames: Mapping[str, gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
             if alike.count(key) == 1
         }
         pieces.append(aligned(frame, first.crs).rename(columns=names))
-    joined = pd.concat(_without_rounding(pieces), ignore_index=True)
+    pieces, columns = _with_cuts_in_place(pieces)
+    joined = pd.concat(_without_rounding(pieces), ignore_index=True)[columns]
     joined.insert(
         0, free_name("source_row", joined), np.concatenate([row_labels(one) for one in pieces])
     )
@@ -43,6 +44,27 @@ def combine(frames: Mapping[str, gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
     inform(f"Combined {listing(frames)}, and numbered the rows afresh.")
     joined.attrs = {key: value for key, value in first.attrs.items() if key == "label"}
     return joined.set_axis(range(1, len(joined) + 1))
+
+
+def _with_cuts_in_place(
+    pieces: list[gpd.GeoDataFrame],
+) -> tuple[list[gpd.GeoDataFrame], list[str]]:
+    """A cut's column stands after those filled in before it, so each source's must stay there."""
+    plain = list(
+        dict.fromkeys(one for piece in pieces for one in piece if one not in cuts_of(piece))
+    )
+    names: dict[tuple[int, int], str] = {}
+    renamed = []
+    for piece in pieces:
+        own, spelled = list(attributes(piece)), {}
+        for number, cut in enumerate(cuts_of(piece)):
+            later = [plain.index(one) for one in own[own.index(cut) :] if one in plain]
+            key = min(later, default=len(plain)), number
+            spelled[cut] = names.setdefault(key, free_name(KEPT_SHARE, names.values()))
+        renamed.append(piece.rename(columns=spelled))
+    for (place, _), name in sorted(names.items(), reverse=True):
+        plain.insert(place, name)
+    return renamed, plain
 
 
 def _without_rounding(pieces: list[gpd.GeoDataFrame]) -> list[gpd.GeoDataFrame]:

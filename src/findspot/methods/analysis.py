@@ -228,7 +228,9 @@ def _compute_all(
         return values
 
     def computed(task: Task) -> _Outcome:
-        return _attempt(lambda: [replace(compute(task, settings), labels=task.labels)])
+        parts, notes, error = _attempt(lambda: [compute(task, settings)])
+        reason = next((note.message for note in notes if note.withholds), "")
+        return [replace(one, labels=task.labels, withheld=reason) for one in parts], notes, error
 
     tasks = list(_strata(whole, settings))
     if split is not None:

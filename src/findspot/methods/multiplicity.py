@@ -29,7 +29,8 @@ class Family:
 
     def adjust(self, parts: Sequence[Part[object]], settings: Analysis) -> None:
         """Add the columns, and warn if the simulations are too few for any p to survive."""
-        tables = [one for part in parts if self.p in (one := part.tables.get(self.table, ()))]
+        parts = [part for part in parts if self.p in part.tables.get(self.table, ())]
+        tables = [part.tables[self.table] for part in parts]
         if not tables:
             return
         rows = pd.concat(
@@ -39,6 +40,7 @@ class Family:
             ],
             ignore_index=True,
         )
+        rows.loc[rows["part"].map(lambda number: bool(parts[number].withheld)), self.p] = np.nan
         rows = rows.assign(p_holm=np.nan, tests=0, whole=0)
         for _, family in rows.dropna(subset=[self.p, "test"]).groupby(["whole", *self.apart]):
             tests = family.groupby(["part", "test"])[self.p]
@@ -48,8 +50,18 @@ class Family:
         for number, table in enumerate(tables):
             for column in ("p_holm", "tests"):
                 table[column] = rows.loc[rows["part"] == number, column].to_numpy()
+            if "description" in table:
+                _reword(table, bool(parts[number].withheld), settings)
         if len(tables) > 1 or rows["tests"].max() > 1:
             _warn_if_unreachable(int(rows["tests"].max()), settings)
+
+
+def _reword(table: pd.DataFrame, is_withheld: bool, settings: Analysis) -> None:
+    """Figures show the description, so it must agree with the report."""
+    lost = table["p_holm"] > getattr(settings, "alpha", ALPHA) + 1e-12
+    table.loc[lost & (table["tests"] > 1), "description"] = "no significant departure"
+    if is_withheld or simulations_needed(table["tests"].max(), settings):
+        table["description"] = "no verdict"
 
 
 def simulations_needed(tests: int, settings: Analysis) -> int:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 Outcome = TypeVar("Outcome")
 Options = TypeVar("Options", bound=Analysis, covariant=True)
 Details = TypeVar("Details", covariant=True)
+WITHHELD = "No verdict is given."
 _PRINTED_ROWS = 30
 
 
@@ -35,13 +36,14 @@ class Part(Generic[Details]):
     """The outcome for one stratum.
 
     `details` holds what drawings and later analyses need beyond the tables. Each method
-    gives its type, as a TypedDict.
+    gives its type, as a TypedDict. `withheld` is the reason, if there can be no verdict.
     """
 
     tables: dict[str, pd.DataFrame]
     details: Details = field(default_factory=dict)  # type: ignore[assignment]
     rasters: dict[str, Raster] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
+    withheld: str = ""
 
     @property
     def stratum(self) -> str:
@@ -121,6 +123,8 @@ class Result(Generic[Options, Details]):
 
     def finding(self, part: Part[Any]) -> str:
         """What one part shows, in plain words."""
+        if part.withheld:
+            return f"{WITHHELD} {part.withheld}"
         return methods()[self.method].load("finding", "finding", lambda *_: "")(part, self.settings)
 
     def pipe(self, function: Callable[..., Outcome], *arguments: Any, **options: Any) -> Outcome:

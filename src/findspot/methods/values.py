@@ -6,10 +6,10 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from findspot.core.columns import numbers, with_numbers
+from findspot.core.columns import cuts_of, with_numbers
 from findspot.core.errors import FindspotError, counted, naming_rows
 from findspot.core.notes import set_aside, warn
-from findspot.deriving.clipping import counted_areas
+from findspot.deriving.clipping import searched_areas
 from findspot.study.base import Transformed
 
 
@@ -73,16 +73,21 @@ def transformed_column(
 
 
 def _areas(frame: gpd.GeoDataFrame, column: str, area: str) -> np.ndarray:
-    if area != "geometry" and (area != "clipped" or area in frame):
-        return numbers(frame, area)
-    left = shapely.area(frame.geometry.to_numpy())
-    if len(left) and not left.any():
-        raise FindspotError(f"`area: {area}` needs polygons. Name a column of areas instead.")
-    areas = counted_areas(frame, column) if area == "geometry" else left
-    if (cut := areas > left * (1 + 1e-9)).any():
+    areas = searched_areas(frame, column, area)
+    if area != "geometry":
+        return areas
+    is_cut = frame[cuts_of(frame)].prod(axis=1).to_numpy(float) < 1 - 1e-9
+    is_whole = areas > shapely.area(frame.geometry.to_numpy()) * (1 + 1e-9)
+    if is_whole.any():
         warn(
-            f"{column} is divided by the whole area of the {counted(int(cut.sum()), 'unit')} that "
+            f"{column} is divided by the whole area of the {counted(is_whole.sum(), 'unit')} that "
             "a boundary cuts. If only the part inside was searched, use `area: clipped`."
+        )
+    if (is_part := is_cut & ~is_whole).any():
+        warn(
+            f"{column} is divided by what is left of the {counted(is_part.sum(), 'unit')} that a "
+            "boundary cuts, since it seems to have been filled in after the cut. If it is for the "
+            "whole unit, use `area: whole`."
         )
     return areas
 

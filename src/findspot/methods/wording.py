@@ -4,12 +4,12 @@ from typing import Any
 
 from findspot.core.significance import ALPHA, p_text
 from findspot.methods.multiplicity import simulations_needed
+from findspot.methods.results import WITHHELD
 from findspot.study.base import Analysis
 
 UNTESTED = "No simulations were run, so there is no trustworthy test."
 WHY = "It does not say what made the pattern."
 NOT_PROOF = "That is not proof of randomness: a weak pattern can go unseen."
-WITHHELD = "No verdict is given."
 # The other tail was not the one chosen, so it is mentioned only when it is striking.
 _FAR = 0.01
 
@@ -42,9 +42,14 @@ def powerless(row: Any, settings: Analysis) -> str:
     return f"{WITHHELD} None could be significant with under {needed:,} simulations." * (needed > 0)
 
 
+def is_far_opposite(row: Any) -> bool:
+    """Whether a statistic lies far out in the tail that was not tested."""
+    return bool(row["p_opposite"] <= _FAR and row["p_opposite"] * row["tests"] <= ALPHA)
+
+
 def other_side(row: Any, tail: str, upper: str, lower: str) -> str:
     """A remark on a statistic that lies far out in the tail that was not tested."""
-    if tail == "two-sided" or not row["p_opposite"] * row["tests"] <= _FAR:
+    if tail == "two-sided" or not is_far_opposite(row):
         return ""
     words, other = (lower, "lower") if tail == "upper" else (upper, "upper")
     return (

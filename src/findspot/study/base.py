@@ -239,7 +239,7 @@ class Transformed(Analysis):
     """What is added before taking the logarithm."""
     area: str | None = None
     """Divide by this column of areas first. `geometry` takes the area of each polygon as it was
-    counted, and `clipped` the part of it that a boundary has left."""
+    counted, `whole` that before any cut, and `clipped` the part that a boundary has left."""
     per: Positive = 1
     """With `area`: the area that values are given for, such as 10000 for a hectare."""
 

@@ -119,3 +119,29 @@ def test_joins_against_area_match_a_loop_over_the_pairs():
 def test_a_graph_that_joins_nearly_everything_is_a_warning():
     far, near = (fs.moran(EVEN, value="value", distance=one, simulations=39) for one in (5, 1))
     assert "most others" in said(far) and "most others" not in said(near)
+
+
+def test_a_column_added_after_a_cut_is_not_divided_in_silence():
+    cut = fs.clip(EVEN, OUTLINE)
+    cut = cut.assign(copy=cut["value"])
+    assert "use `area: whole`" in said(fs.moran(cut, value="copy", area="geometry", simulations=39))
+    stated = fs.moran(cut, value="copy", area="whole", simulations=39)
+    np.testing.assert_allclose(stated.tables["units"]["value"], EVEN["value"])
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_combined_sources_keep_the_areas_that_they_were_counted_in(step):
+    finds = points([(5.005, 0.5), (0.5, 0.5)])
+    before = fs.clip(fs.count_points(EVEN, finds), OUTLINE)
+    after = fs.count_points(fs.clip(EVEN, OUTLINE), finds)
+    sources = [("before", before), ("after", after.set_geometry(after.translate(20)))]
+    found = density(fs.combine(dict(sources[::step])), value="count")
+    assert sorted(found)[-4:] == pytest.approx([1, 1, 1, 100])
+
+
+def test_classes_that_follow_the_cut_cells_allow_no_verdict():
+    cells = fs.grid(shapely.Point(7, 7).buffer(6.3), 1, clip=True)
+    cells["found"] = np.random.default_rng(1).poisson(2 * cells.area) > 0
+    assert "follow the area of the cells" in sentences(fs.join_counts(cells, class_="found"))
+    stated = fs.join_counts(cells, class_="found", null_model="shuffle")
+    assert "in shuffled maps" in sentences(stated)

@@ -5,14 +5,15 @@ import pytest
 
 import findspot as fs
 from benchmarks.verdicts import SQUARE, recorded
-from findspot.methods.points.recording import PLOTTED, Recording
+from findspot.methods.points import detection
+from findspot.methods.points.recording import PLOTTED
 from findspot.regions.boundaries import as_region
 
 from helpers import points, said
 
 
 def recording_of(finds, boundary=SQUARE, precision=None):
-    return Recording.of(finds, as_region(fs.boundary(boundary)), precision)
+    return detection.recording_of(finds, as_region(fs.boundary(boundary)), precision)
 
 
 @pytest.mark.parametrize("precision", [None, "side"])
@@ -85,7 +86,7 @@ def test_spits_are_kept_in_three_dimensions():
         0.05,
     )
     region = as_region(fs.boundary(SQUARE, z_range=[0, 0.5]))
-    placed = Recording.of(points(places), region, None).place(
+    placed = detection.recording_of(points(places), region, None).place(
         [np.arange(300)], np.random.default_rng(1), 3
     )
     assert set(placed[:, 2].round(9)) == {0.05, 0.15, 0.25, 0.35, 0.45}

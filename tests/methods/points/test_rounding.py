@@ -3,8 +3,8 @@ import pytest
 import shapely
 
 import findspot as fs
+from findspot.methods.points import detection
 from findspot.methods.points.grids import recording_step
-from findspot.methods.points.recording import Recording
 from findspot.regions.boundaries import as_region
 
 from helpers import REGION, points, said, scatter
@@ -23,7 +23,7 @@ def test_a_true_grid_and_unrounded_repeats_are_not_taken_for_rounding():
 
 
 def test_simulated_points_lie_on_the_same_grid_and_in_the_region():
-    recording = Recording.of(scatter(400), as_region(fs.boundary(REGION)), None)
+    recording = detection.recording_of(scatter(400), as_region(fs.boundary(REGION)), None)
     placed = recording.place([np.arange(1000) % 400], np.random.default_rng(1))
     assert placed.shape == (1000, 2)
     np.testing.assert_allclose(placed, placed.round(1), atol=1e-9)

@@ -134,3 +134,13 @@ def test_neighbourhoods_along_one_line_are_masked(make):
         < pits["value"].max() + span
     )
     assert "nearly on a line" in said(result)
+
+
+def test_a_part_of_the_map_with_no_samples_is_a_gap():
+    places = 6.0 * np.indices((11, 10)).reshape(2, -1).T
+    fitted = fs.variogram(points(places, v=field(places, 1, 25)), value="v", model="spherical")
+    for width, has_gaps in ((60, False), (120, True)):
+        options = {"boundary": (0, 0, width, 54)}
+        assert fs.kriging(fitted, cell=4, **options).tables["summary"]["has_gaps"][0] == has_gaps
+        advice = sentences(fs.sampling(fitted, pits=0, spacings=10, **options))
+        assert ("close enough? Yes" in advice) != has_gaps

@@ -11,8 +11,8 @@ from scipy.special import stdtr, xlogy
 
 from findspot.core.columns import numbers
 from findspot.core.errors import FindspotError, naming_rows
-from findspot.core.notes import warn
-from findspot.deriving.clipping import counted_areas
+from findspot.core.notes import warn, withhold
+from findspot.deriving.clipping import searched_areas
 
 # Areas whose standard deviation is under this share of their mean are as good as equal.
 _EQUAL = 0.02
@@ -33,14 +33,13 @@ class Exposure:
     def of(cls, frame: gpd.GeoDataFrame, column: str, area: str | None) -> "Exposure":
         """A cut unit may have been searched whole or in part. By default its counts decide."""
         counts, left = numbers(frame, column), shapely.area(frame.geometry.to_numpy())
-        if area not in (None, "geometry"):
-            is_named = area != "clipped" or area in frame
-            return cls(column, counts, np.nan_to_num(numbers(frame, area)) if is_named else left)
-        tried = [cls(column, counts, one) for one in (counted_areas(frame, column), left)]
-        return tried[0] if area or not left.all() else max(tried, key=cls._likelihood)
+        if area:
+            return cls(column, counts, np.nan_to_num(searched_areas(frame, column, area)))
+        tried = [searched_areas(frame, column, "geometry"), left] if left.all() else [left]
+        return max((cls(column, counts, one) for one in tried), key=cls._likelihood)
 
     def _likelihood(self) -> float:
-        return float(xlogy(np.abs(self.counts), self.areas / self.areas.sum()).sum())
+        return float(xlogy(np.abs(self.counts), self.areas / (self.areas.sum() or 1)).sum())
 
     @property
     def is_countable(self) -> bool:
@@ -68,7 +67,7 @@ class Exposure:
             warn(
                 f"The units differ in area, and {self.column} may follow that. The verdict must "
                 "hold against area too (`p_area`), but local labels do not. Consider "
-                "`null_model: area`."
+                "`null_model: area`, or `shuffle` if it is not a count."
             )
             return "check"
         if self.follows_area(values) < 0.01:
@@ -115,6 +114,22 @@ class Exposure:
             return lambda present: present - chances
         expected = self.counts.sum() * self.areas[order] / self.areas.sum()
         return lambda counts: (counts - expected) / np.sqrt(expected)
+
+
+def check_class_areas(frame: gpd.GeoDataFrame, codes: np.ndarray, column: str) -> None:
+    """Classes may be counts in disguise, such as present and absent.
+
+    On cut cells that is likely. Parcels of one use may really be larger, so that is only remarked.
+    """
+    areas = shapely.area(frame.geometry.to_numpy())
+    exposure, present = Exposure(column, codes, areas), np.unique(codes)
+    p = min(exposure.follows_area(1.0 * (codes == one)) for one in present)
+    p *= max(len(present) - 1, 1)
+    advice = "If they come from counts of finds, test those with `null_model: area`."
+    if p < 0.05 and np.isclose(areas, areas.max(), rtol=1e-3, atol=0).mean() > 0.25:
+        withhold(f"The classes of {column} follow the area of the cells that are cut. {advice}")
+    elif p < 0.01:
+        warn(f"The classes of {column} differ in the area of their units. {advice}")
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Finding the grids that finds were recorded to. Positions here are complex numbers, x + iy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import xlogy
@@ -18,16 +18,25 @@ _EVIDENCE = 20
 
 @dataclass(frozen=True)
 class Grid:
-    """Square nodes. `corner` is where a node lies from the middle of its square, in steps."""
+    """Square nodes. `corner` is where a node lies from the middle of its square, in steps.
+
+    `blur` is the step that the nodes were rounded to afterwards, where that moves them.
+    """
 
     origin: complex
     step: complex
     corner: complex = 0
+    blur: float = 0
 
     @property
     def side(self) -> float:
         """The distance between adjacent nodes."""
         return abs(self.step)
+
+    @property
+    def slack(self) -> float:
+        """How far a find may be from a node, in steps."""
+        return max(SLACK, 0.8 * self.blur / self.side)
 
     def nodes(self, places: np.ndarray) -> np.ndarray:
         """The node that each place would be recorded at."""
@@ -41,7 +50,7 @@ class Grid:
     def holds(self, places: np.ndarray) -> np.ndarray:
         """Which places are at a node."""
         steps = (places - self.origin) / self.step
-        return np.abs(steps - np.round(steps)) < SLACK
+        return np.abs(steps - np.round(steps)) < self.slack
 
 
 def as_complex(points: np.ndarray) -> np.ndarray:
@@ -91,11 +100,43 @@ def hidden_grid(points: np.ndarray, fine: float) -> Grid | None:
         for heap in heaps[:_ANCHORS]
         for step in _likely_steps(sites - sites[heap], counts, heaps, fine)
     ]
+    tried += [
+        _refined(sites, Grid(sites[heap], step, blur=fine))
+        for heap in heaps[:_ANCHORS]
+        for step in _nearest_offsets(sites[heaps], sites[heap])
+        if _is_blurred(fine, abs(step))
+    ]
+    # Up to four rounded positions can be within reach of a blurred node.
     scores = [
-        _evidence(counts[grid.holds(sites)].sum() - 4, counts.sum(), grid.side, fine)
+        _evidence(counts[grid.holds(sites)].sum() - 4, counts.sum(), grid.side, fine + grid.blur)
         for grid in tried
     ]
-    return tried[np.argmax(scores)] if scores and max(scores) > _EVIDENCE else None
+    if not scores or max(scores) <= _EVIDENCE:
+        return None
+    return _without_centres(tried[np.argmax(scores)], sites)
+
+
+def _without_centres(grid: Grid, sites: np.ndarray) -> Grid:
+    """The grid of the quadrants, if this is a slanting one that holds whole squares too."""
+    nodes = np.round((sites[grid.holds(sites)] - grid.origin) / grid.step)
+    parity, fullest = (nodes.real + nodes.imag) % 2, []
+    for one in (0, 1):
+        halves = np.round((nodes[parity == one] - one) / (1 + 1j))
+        counts = np.bincount((halves.real % 2 * 2 + halves.imag % 2).astype(int), minlength=4)
+        fullest.append(counts.max() / counts.sum() if counts.sum() >= 8 else np.nan)
+    for one in (0, 1):
+        if fullest[one] < 0.6 and fullest[1 - one] > 0.8:
+            return replace(grid, origin=grid.origin + one * grid.step, step=grid.step * (1 + 1j))
+    return grid
+
+
+def _is_blurred(fine: float, side: float) -> bool:
+    """Whether rounding moves the nodes of a turned grid noticeably, yet leaves them apart."""
+    return SLACK < 0.8 * fine / side < 0.21
+
+
+def _nearest_offsets(sites: np.ndarray, site: complex) -> np.ndarray:
+    return sites[np.argsort(np.abs(sites - site), kind="stable")[1:3]] - site
 
 
 def _likely_steps(
@@ -134,25 +175,27 @@ def _refined(sites: np.ndarray, grid: Grid) -> Grid:
     while reach < 4 * distances.max():
         near = sites[distances <= reach]
         steps = (near - grid.origin) / grid.step
-        is_held = np.abs(steps - np.round(steps)) < SLACK * (
-            3 if reach < 2 * distances.max() else 1
-        )
+        slack = min(3 * grid.slack, 0.4) if reach < 2 * distances.max() else grid.slack
+        is_held = np.abs(steps - np.round(steps)) < slack
         held, nodes = near[is_held], np.round(steps[is_held])
         if len(held) > 1 and (spread := nodes - nodes.mean()).any():
             step = np.vdot(spread, held - grid.origin) / np.vdot(spread, spread)
-            grid = Grid(held.mean() - step * nodes.mean(), step)
+            grid = replace(grid, origin=held.mean() - step * nodes.mean(), step=step)
         reach *= 2
     return grid
 
 
-def stated_grid(points: np.ndarray, side: float) -> Grid | None:
+def stated_grid(points: np.ndarray, side: float, fine: float) -> Grid | None:
     """A grid of a known side that nearly all of some points lie on, at whatever angle."""
     sites = as_complex(distinct_sites(points)[0])
-    tried = [Grid(sites[0], complex(side))]
-    offsets = sites[np.argsort(np.abs(sites - sites[0]), kind="stable")[1:3]] - sites[0]
-    for offset in offsets[np.abs(offsets) < 30 * side]:
-        across = np.arange(np.ceil(abs(offset) / side) + 1)
-        nodes = (across[1:, None] + 1j * across).ravel()
-        fitting = nodes[np.abs(np.abs(nodes) * side / abs(offset) - 1) < SLACK]
-        tried += [_refined(sites, Grid(sites[0], offset / node)) for node in fitting]
+    tried, offsets = [Grid(sites[0], complex(side))], _nearest_offsets(sites, sites[0])
+    for blur in (0, fine)[: 1 + _is_blurred(fine, side)]:
+        for offset in offsets[np.abs(offsets) < 30 * side]:
+            across = np.arange(np.ceil(abs(offset) / side) + 1)
+            nodes = (across[1:, None] + 1j * across).ravel()
+            misfits = np.abs(np.abs(nodes) * side - abs(offset))
+            tried += [
+                _refined(sites, Grid(sites[0], offset / node, blur=blur))
+                for node in nodes[misfits < SLACK * abs(offset) + 1.5 * blur]
+            ]
     return next((grid for grid in tried if grid.holds(sites).mean() > 0.95), None)

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from findspot.core.coordinates import spatial_order
-from findspot.core.notes import collecting, warn
-from findspot.methods.points.recording import Recording
+from findspot.core.notes import collecting, warn, withhold
+from findspot.methods.points.detection import recording_of
 from findspot.regions.region import Level, Region
 
 
@@ -19,17 +19,29 @@ def recording_strata(
     west, south, east, north = frame.total_bounds
     box = shapely.box(west, south, east, north).buffer(1e-3 * max(east - west, north - south))
     with collecting():
-        recording = Recording.of(
+        recording = recording_of(
             frame, region or Region((Level(shapely.MultiPolygon([box])),)), precision
         )
+    if recording.is_doubted_by(codes):
+        recording.withhold_if_doubted()
     if not recording.differs_by(codes):
         return np.zeros(len(frame), dtype=int)
+    movable = sum(_mobility(codes[recording.kinds == one]) for one in np.unique(recording.kinds))
+    if movable < _mobility(codes) / 10:
+        withhold(
+            "Each type was recorded in its own way, so shuffling the types cannot compare them. "
+            "Use `null_model: random`, or count them all into squares."
+        )
     warn(
         "Some types are recorded to squares more often than others, so types are shuffled only "
-        "among finds that were recorded alike. Types that were never recorded alike cannot be "
-        "compared so: use `null_model: random`."
+        "among finds that were recorded alike."
     )
     return recording.kinds + 1
+
+
+def _mobility(codes: np.ndarray) -> float:
+    """How many labels a shuffle is expected to change."""
+    return float(len(codes) - (np.unique_counts(codes).counts ** 2).sum() / len(codes))
 
 
 def relabeller(

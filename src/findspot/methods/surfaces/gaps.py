@@ -18,8 +18,8 @@ from findspot.methods.surfaces.samples import Samples, nearest_distances
 Refit = Callable[[Samples, np.ndarray], np.ndarray]
 # A global method is validated from this many of the nearest, which carry nearly all the weight.
 NEAREST = 48
-# The median distance from a place to a square grid's nearest node, as a share of its spacing.
-_MEDIAN_SHARE = 1 / np.sqrt(2 * np.pi)
+# Half, and four fifths, of all places are so near a square grid's node, as a share of its spacing.
+_MEDIAN_SHARE, _FOUR_FIFTHS_SHARE = 1 / np.sqrt(2 * np.pi), 0.505
 _CLEARLY, _MOST_VALIDATED, _MOST_PLACES, _MOST_KEPT = 1.25, 150, 20_000, 600
 
 
@@ -28,9 +28,17 @@ def distances_to_samples(samples: Samples, places: np.ndarray) -> np.ndarray:
     return query(build_tree(samples.points), places[:: 1 + len(places) // _MOST_PLACES], 1)[0][:, 0]
 
 
+def _has_unsampled_part(nearest: np.ndarray, distances: np.ndarray) -> bool:
+    """Whether a fifth of the map is far from every sample, which the median would hide."""
+    return bool(np.quantile(distances, 0.8) > _CLEARLY**2 * np.quantile(nearest, 0.8))
+
+
 def spacing_of(samples: Samples, distances: np.ndarray) -> float:
     """The samples' own spacing, or that of a square grid which would leave gaps as wide."""
-    own, mapped = np.median(nearest_distances(samples.points)), np.median(distances) / _MEDIAN_SHARE
+    nearest = nearest_distances(samples.points)
+    own, mapped = np.median(nearest), np.median(distances) / _MEDIAN_SHARE
+    if _has_unsampled_part(nearest, distances):
+        mapped = max(mapped, np.quantile(distances, 0.8) / _FOUR_FIFTHS_SHARE)
     return float(mapped if mapped > _CLEARLY * own else own)
 
 
@@ -39,7 +47,8 @@ def errors_across(
 ) -> tuple[float, float] | None:
     """The RMSE at the map's distances, and the plain mean's; None if the map has no gaps."""
     nearest = nearest_distances(samples.points)
-    if np.median(distances) <= _CLEARLY * np.median(nearest):
+    is_close = np.median(distances) <= _CLEARLY * np.median(nearest)
+    if is_close and not _has_unsampled_part(nearest, distances):
         return None
     count = len(samples.values)
     rows = np.arange(_MOST_VALIDATED) * count // _MOST_VALIDATED

@@ -96,8 +96,8 @@ def _across_gaps(
     errors = gaps.errors_across(samples, distances, refit)
     if errors is not None:
         warn(
-            f"Half the mapped places are over {np.median(distances):.3g} from any sample, farther "
-            "than the samples are from each other. Judge the map by `rmse_mapped`, not `rmse`."
+            f"A fifth of the map is over {np.quantile(distances, 0.8):.3g} from any sample, "
+            "farther than the samples are from each other. Judge it by `rmse_mapped`."
         )
     rmse, of_mean = errors or (summary["rmse"], summary["rmse_of_mean"])
     return {

@@ -16,7 +16,7 @@ from findspot.core.significance import (
 )
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.lattices import moments
-from findspot.methods.lattices.exposure import Exposure
+from findspot.methods.lattices.exposure import Exposure, check_class_areas
 from findspot.methods.lattices.graphs import by_order, weighted
 from findspot.methods.lattices.join_counts.by_area import AreaNull
 from findspot.methods.lattices.join_counts.details import Details
@@ -44,6 +44,8 @@ def join_counts(task: Task, settings: JoinCounts) -> Part[Details]:
     lattice = Lattice.build(frame, settings)
     # The report adjusts for the number of classes.
     warn_if_unreachable(settings.simulations, settings.tail, tests=len(names))
+    if settings.class_ and not settings.null_model:
+        check_class_areas(lattice.frame, codes, settings.class_)
     summaries = []
     by_area, suspicion = _area_null(lattice, codes, settings)
     for order, links in enumerate(by_order(lattice.links, settings.order, settings.cumulative), 1):

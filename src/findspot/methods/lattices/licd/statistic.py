@@ -12,7 +12,7 @@ from findspot.core.notes import inform, warn
 from findspot.core.selection import check_labels, find_label
 from findspot.core.significance import false_discovery, normal_p, p_text, ratio, warn_if_unreachable
 from findspot.methods.analysis import Task, analysis
-from findspot.methods.lattices.exposure import Exposure
+from findspot.methods.lattices.exposure import Exposure, check_class_areas
 from findspot.methods.lattices.graphs import by_order, first_order, needs_polygons, within_distance
 from findspot.methods.lattices.joins import nonfree_joins, observed_joins
 from findspot.methods.lattices.lattice import Lattice, check_classes, classified, units_of
@@ -74,6 +74,8 @@ def licd(task: Task, settings: Licd) -> Part[Details]:
     local["caution"] = _cautions(windows, used, settings).mask(lattice.islands)
     tables = lattice.tables({"class": np.array(names)[codes], **local})
     summary = tables["units"].groupby(["type", "class"]).size().reset_index(name="units")
+    if settings.class_:
+        check_class_areas(lattice.frame, codes, settings.class_)
     is_uneven = (
         bool(settings.presence)
         and Exposure.of(frame, settings.presence or "", None).follows_area(codes) < 0.01

@@ -3,7 +3,7 @@
 from findspot.core.significance import p_text
 from findspot.methods.points.centrography.settings import Centrography
 from findspot.methods.results import Part
-from findspot.methods.wording import is_significant, p_words, powerless
+from findspot.methods.wording import is_far_opposite, is_significant, p_words, powerless
 
 
 def finding(part: Part[object], settings: Centrography) -> str:
@@ -21,7 +21,7 @@ def finding(part: Part[object], settings: Centrography) -> str:
         return f"{text} {reason}"
     found = "more uneven" if is_significant(test, settings) else "not clearly more uneven"
     remark = ""
-    if test["p_opposite"] * test["tests"] <= 0.01:
+    if is_far_opposite(test):
         remark = (
             f" They lie far on the other side, the even one ({p_text(test['p_opposite'])} there)."
         )

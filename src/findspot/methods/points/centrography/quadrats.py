@@ -16,9 +16,9 @@ from findspot.core.significance import monte_carlo_p, opposite_p, warn_if_unreac
 from findspot.deriving.cells import MOST_CELLS, grid
 from findspot.deriving.counting import locate
 from findspot.methods.points.centrography.settings import Centrography
+from findspot.methods.points.detection import recording_of
 from findspot.methods.points.grids import as_complex
 from findspot.methods.points.pattern import ALL
-from findspot.methods.points.recording import Recording
 from findspot.regions.region import Region
 
 _QUADRATS = 25
@@ -84,7 +84,8 @@ def _shares(
     areas, count = (cells["area"] / cells["area"].sum()).to_numpy(), len(frame)
     by_area = np.zeros(count, dtype=int), areas[None]
     with collecting():
-        recording = Recording.of(frame, region, settings.precision)
+        recording = recording_of(frame, region, settings.precision)
+    recording.withhold_if_doubted()
     coarsest = max((one.side for one in [*recording.coarse, recording.fine] if one), default=0)
     if count * (coarsest / side) ** 2 < 1:
         return by_area

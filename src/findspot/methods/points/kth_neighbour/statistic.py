@@ -12,11 +12,11 @@ from findspot.core.randomness import Stream
 from findspot.core.significance import global_envelope, normal_p, ratio
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.multiplicity import Family
+from findspot.methods.points.detection import recording_of
 from findspot.methods.points.kth_neighbour.details import Details
 from findspot.methods.points.kth_neighbour.settings import KthNeighbour
 from findspot.methods.points.neighbours import mean_distances
 from findspot.methods.points.pattern import check_pattern
-from findspot.methods.points.recording import Recording
 from findspot.methods.results import Part
 from findspot.regions.inside import inside
 from findspot.regions.region import Region
@@ -72,7 +72,7 @@ def _analyse(
     summary = _against_formulae(mean_distances(points, settings.k), len(points), region)
     if not settings.simulations:
         return {"summary": summary}
-    recording, rows = Recording.of(frame, region, settings.precision), np.arange(len(points))
+    recording, rows = recording_of(frame, region, settings.precision), np.arange(len(points))
     simulated = stream.simulate(
         lambda generator: mean_distances(recording.place([rows], generator), settings.k),
         settings.simulations,

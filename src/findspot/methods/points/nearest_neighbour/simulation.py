@@ -13,11 +13,11 @@ from findspot.core.notes import inform
 from findspot.core.randomness import Stream
 from findspot.core.search import build_tree, query
 from findspot.core.significance import monte_carlo_p
+from findspot.methods.points.detection import recording_of
 from findspot.methods.points.nearest_neighbour.coefficient import Extent
 from findspot.methods.points.nearest_neighbour.comparison import Comparison
 from findspot.methods.points.nearest_neighbour.settings import NearestNeighbour
 from findspot.methods.points.neighbours import mean_distances
-from findspot.methods.points.recording import Recording
 from findspot.methods.points.relabelling import recording_strata, relabeller
 from findspot.regions.region import Level, Region
 
@@ -47,12 +47,12 @@ def null_of(
 
         return relabelled
     if region is not None:
-        recording = Recording.of(frame, region, settings.precision)
+        recording = recording_of(frame, region, settings.precision)
     else:
         length, width = extent.length, extent.area / extent.length
         inform(f"Random runs fill a {length:.4g} by {width:.4g} rectangle.")
         rectangle = Region((Level(shapely.MultiPolygon([shapely.box(0, 0, length, width)])),))
-        recording = Recording.of(frame, rectangle, settings.precision, always=False).in_rectangle(
+        recording = recording_of(frame, rectangle, settings.precision, always=False).in_rectangle(
             length
         )
     return lambda groups: partial(recording.place, groups)

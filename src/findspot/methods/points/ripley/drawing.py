@@ -42,12 +42,13 @@ def main(page: Page, part: Part[Details]) -> None:
                 if "r = " in test["description"]
                 else text
             )
-            title = style.brief(text[0].upper() + text[1:], 36)
-            gap = " " if len(title.splitlines()[-1]) < 24 else "\n"
-            axes.set_title(f"{title}{gap}({p_text(test['p'])})")
+            # A type's own name keeps its case.
+            text = text if " alone: " in text else text[0].upper() + text[1:]
+            p = f"adjusted {p_text(test['p_holm'])}" if test["tests"] > 1 else p_text(test["p"])
+            axes.set_title(f"{style.brief(text, 36)}\n({p})")
     if tests is not None:
         null = "shuffled types" if tests["null_model"].iloc[0] == "relabel" else "random points"
-        page.captions.append(f"The envelopes are of {null}. Each p is for its own function alone.")
+        page.captions.append(f"The envelopes are of {null}. Each is for its own function alone.")
     style.legend(panels[-1])
 
 

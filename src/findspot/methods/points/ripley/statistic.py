@@ -14,8 +14,8 @@ from findspot.core.selection import find_label
 from findspot.core.significance import global_envelope
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.multiplicity import Family
+from findspot.methods.points.detection import recording_of
 from findspot.methods.points.pattern import check_pattern, check_types, of_types
-from findspot.methods.points.recording import Recording
 from findspot.methods.points.relabelling import recording_strata, relabeller
 from findspot.methods.points.ripley.conclusions import conclusion_of, description_of, tested_as
 from findspot.methods.points.ripley.details import Details
@@ -112,7 +112,7 @@ def _dealer(
         strata = recording_strata(frame, is_first, region, settings.precision)
         deal = relabeller(point_coordinates(frame), strata, groups)
         return lambda generator: np.split(deal(generator), ends)[:-1]
-    recording = Recording.of(frame, region, settings.precision)
+    recording = recording_of(frame, region, settings.precision)
     return lambda generator: np.split(recording.place(groups, generator), ends)[:-1]
 
 

@@ -18,6 +18,7 @@ from findspot.core.randomness import Stream
 from findspot.core.significance import holm, monte_carlo_p, opposite_p, ratio, warn_if_unreachable
 from findspot.methods.analysis import Task, analysis
 from findspot.methods.multiplicity import Family
+from findspot.methods.points.detection import recording_of
 from findspot.methods.points.kernels import deal
 from findspot.methods.points.pattern import check_pattern, check_type_count, of_types
 from findspot.methods.points.recording import Recording
@@ -136,7 +137,7 @@ def segregation(task: Task, settings: Segregation) -> Part[Details]:
     warn_if_unreachable(settings.simulations, settings.tail, tests=pairs)
     recording = None
     if settings.simulations and settings.null_model == "random" and region is not None:
-        recording = Recording.of(frame, region, settings.precision, always=False)
+        recording = recording_of(frame, region, settings.precision, always=False)
     elif (
         settings.simulations
         and (strata := recording_strata(frame, codes, region, settings.precision)).any()
