@@ -88,7 +88,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=1000)
     parser.add_argument("--only", choices=["tests", "verdicts"])
-    parser.add_argument("methods", nargs="*", default=[*TESTS, "variogram", "sampling", "kriging"])
+    known = dict.fromkeys([*TESTS, *(method for method, _ in TRIALS), "kriging"])
+    parser.add_argument("methods", nargs="*", default=list(known))
     options = parser.parse_args()
     print(f"{hardware()}; {options.sets:,} data sets for each null")
     # The data sets are small, so processes serve better than threads.

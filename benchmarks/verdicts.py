@@ -177,6 +177,7 @@ _POINT_CASES: list[tuple[str, str, dict]] = [
     ("centrography", "all at centres", {"quadrat": 1.5}),
     ("segregation", "one type mostly sieved", _TYPES),
     ("segregation", "one type mostly sieved", _TYPES | {"null_model": "random"}),
+    ("relative_risk", "one type mostly sieved", {"type": "type", "cell": 0.25}),
 ]
 _LATTICE_CASES: list[tuple[str, str, dict]] = [
     ("moran", "whole cells", _COUNT),

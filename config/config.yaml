@@ -41,6 +41,8 @@ analyses:
   scales: {method: ripley, data: finds, boundary: trenches, type: type, types: Flint,
            simulations: 99}
   hearths: {method: density, data: finds, where: {type: Limpet scoop}, boundary: trenches}
+  zones: {method: relative_risk, data: finds, boundary: trenches, type: type,
+          types: [Limpet scoop, Fish bone, Flint], cell: 0.25, simulations: 99}
   spread: {method: centrography, data: finds, boundary: trenches, type: type}
   pull: {method: gravity, data: sites, size: area_m2, k: 2}
 

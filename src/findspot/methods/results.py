@@ -80,11 +80,11 @@ class Result(Generic[Options, Details]):
     @property
     def rasters(self) -> dict[str, Raster]:
         """Each surface, named after its stratum too where there are several."""
-        return {
-            "_".join(filter(None, [name, suffix])): raster
-            for suffix, part in self.named_parts().items()
-            for name, raster in part.rasters.items()
-        }
+        named: dict[str, Raster] = {}
+        for suffix, part in self.named_parts().items():
+            for name, raster in part.rasters.items():
+                named[free_name("_".join(filter(None, [name, suffix])), named)] = raster
+        return named
 
     def named_parts(self) -> dict[str, Part[Details]]:
         """The parts, under distinct names that are safe in a file name."""

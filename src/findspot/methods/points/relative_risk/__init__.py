@@ -1,0 +1,1 @@
+"""Each type's share of the finds, across the site."""
