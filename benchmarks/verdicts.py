@@ -95,6 +95,33 @@ def _five_types(seed: int, planted: bool) -> bool:
     return claims(fs.nearest_neighbour(finds, boundary=SQUARE, **options))
 
 
+HOLED = shapely.MultiPolygon(
+    [shapely.box(0, 0, 6, 10) - shapely.box(2, 4, 4, 6), shapely.box(7, 0, 10, 7)]
+)
+
+
+def clustered_types(seed: int, planted: bool) -> gpd.GeoDataFrame:
+    """Two types, each round 25 hearths. If planted, they share half of those."""
+    generator = np.random.default_rng(seed)
+    hearths = generator.uniform(-1, SIDE + 1, (2, 25, 2))
+    hearths[1, : 13 * planted] = hearths[0, : 13 * planted]
+    points = generator.normal(hearths.reshape(-1, 2).repeat(8, axis=0), 0.3)
+    finds = inputs.layer(points, type=np.repeat(["a", "b"], 200))
+    return finds[finds.within(HOLED)]
+
+
+def _shifted(seed: int, planted: bool) -> bool:
+    options = {
+        "type": "type",
+        "types": ["a", "b"],
+        "functions": "K",
+        "max_distance": 1,
+        "radii": 10,
+    }
+    options |= {"null_model": "shift", "simulations": 39, "seed": seed}
+    return claims(fs.ripley(clustered_types(seed, planted), boundary=HOLED, **options))
+
+
 @cache
 def lattice(how: str) -> tuple[gpd.GeoDataFrame, shapely.Geometry]:
     """Units, and the area in which there are finds."""
@@ -202,6 +229,7 @@ def _named(trial: Callable, method: str, how: str, options: dict) -> tuple[tuple
 TRIALS: dict[tuple[str, str], Trial] = {
     **dict(_named(_points, *case) for case in _POINT_CASES),
     ("nearest_neighbour", "any of five types"): _five_types,
+    ("ripley", "independent clustered types, `null_model: shift`"): _shifted,
     ("segregation", "any of 20 strata"): _strata,
     **dict(_named(_units, *case) for case in _LATTICE_CASES),
     ("variogram", "noise at 40 scattered samples"): _noise,

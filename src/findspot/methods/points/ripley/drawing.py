@@ -19,6 +19,7 @@ _LABELS = {
     "G": "Nearest neighbour, G(r)",
     "F": "Empty space, F(r)",
 }
+_NULLS = {"random": "random points", "relabel": "shuffled types", "shift": "shifted types"}
 
 
 def main(page: Page, part: Part[Details]) -> None:
@@ -47,7 +48,7 @@ def main(page: Page, part: Part[Details]) -> None:
             p = f"adjusted {p_text(test['p_holm'])}" if test["tests"] > 1 else p_text(test["p"])
             axes.set_title(f"{style.brief(text, 36)}\n({p})")
     if tests is not None:
-        null = "shuffled types" if tests["null_model"].iloc[0] == "relabel" else "random points"
+        null = _NULLS[tests["null_model"].iloc[0]]
         page.captions.append(f"The envelopes are of {null}. Each is for its own function alone.")
     style.legend(panels[-1])
 

@@ -20,9 +20,15 @@ def finding(part: Part[object], settings: Ripley) -> str:
     if settings.null_model == "relabel":
         null = "shuffled types" if len(settings.types) == 2 else "the finds as a whole"
         limit = "A pattern that all the finds share is not seen."
+    elif settings.null_model == "shift":
+        null = "one type shifted across the other"
+        limit = "A trend that both types follow would also count as attraction."
     elif len(settings.types) == 2:
-        limit = "Clustering within either type is enough to depart from that null."
-    alone = len(settings.types) == 2 and "F" in settings.functions
+        limit = (
+            "Clustering within either type is enough to depart from that null: try `null_model: "
+            "shift`."
+        )
+    alone = len(settings.types) == 2 and any(row["function"] == "F" for row in rows)
     aside = (
         f" F describes {settings.types[-1]} alone, and says nothing of the pair." if alone else ""
     )

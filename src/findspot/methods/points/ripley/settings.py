@@ -38,8 +38,9 @@ class Ripley(Recorded, Typed, RandomAnalysis):
     """Where the steps end. By default, a quarter of the boundary's shorter side."""
     bandwidth: Positive | None = None
     """The half-width of the pair correlation's kernel. By default, a tenth of the last radius."""
-    null_model: Literal["random", "relabel"] = "random"
-    """`random` places the points afresh; `relabel` shuffles the types over the positions."""
+    null_model: Literal["random", "relabel", "shift"] = "random"
+    """`random` places the points afresh; `relabel` shuffles the types over the positions; `shift`
+    moves the second type against the first, and keeps each one's own pattern."""
     simulations: Simulations = 199
     """Simulations for the global envelopes; 0 for none."""
     alpha: Probability = 0.05
@@ -51,6 +52,10 @@ class Ripley(Recorded, Typed, RandomAnalysis):
             check_enough(self.simulations, self.alpha)
         if self.null_model == "relabel" and not self.types:
             raise ValueError("`null_model: relabel` needs `type` and `types`.")
+        if self.null_model == "shift" and len(self.types) != 2:
+            raise ValueError("`null_model: shift` needs `type` and two `types`.")
+        if self.null_model == "shift" and self.functions == ["F"]:
+            raise ValueError("F describes one type alone, so a shift cannot test it.")
         if len({fold(name) for name in self.types}) < len(self.types):
             raise ValueError("The two `types` are the same. Give it once.")
         if isinstance(self.radii, list):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from findspot.core.coordinates import point_coordinates
 from findspot.core.errors import TooLittleDataError
-from findspot.core.notes import warn
+from findspot.core.notes import collecting, inform, warn, withhold
 from findspot.core.raster import round_step
 from findspot.core.selection import find_label
 from findspot.core.significance import global_envelope
@@ -21,6 +21,7 @@ from findspot.methods.points.ripley.conclusions import conclusion_of, descriptio
 from findspot.methods.points.ripley.details import Details
 from findspot.methods.points.ripley.functions import CORRECTIONS, Estimator
 from findspot.methods.points.ripley.settings import Ripley
+from findspot.methods.points.ripley.shifting import Shifter
 from findspot.methods.results import Part
 from findspot.regions.inside import inside
 from findspot.regions.region import Region
@@ -38,6 +39,9 @@ def ripley(task: Task, settings: Ripley) -> Part[Details]:
     groups = [point_coordinates(frame)[one] for one in rows]
     radii = _radii(region, settings)
     functions = [str(name) for name in dict.fromkeys(settings.functions)]
+    if settings.null_model == "shift" and "F" in functions:
+        inform("F describes one type alone, which a shift does not change, so it is left out.")
+        functions.remove("F")
     estimate = Estimator(region, radii, settings.bandwidth or radii[-1] / 10, functions)
     observed = estimate(*groups)
     summary = pd.DataFrame({"r": radii, **dict(zip(functions, observed, strict=True))})
@@ -55,10 +59,7 @@ def ripley(task: Task, settings: Ripley) -> Part[Details]:
     )
     tables = {"summary": summary, "envelopes": curves}
     if settings.simulations:
-        deal = _dealer(settings, region, frame, rows)
-        null = task.stream.simulate(
-            lambda generator: estimate(*deal(generator)), settings.simulations
-        )
+        null = _null(task, settings, frame, rows, estimate, observed)
         tables |= _tested(curves, observed, null, settings, estimate)
     details: Details = {"groups": groups, "types": settings.types, "outline": region.outline}
     return Part(tables, details)
@@ -101,6 +102,27 @@ def _radii(region: Region, settings: Ripley) -> np.ndarray:
     if radii[-1] > np.hypot(east - west, north - south) / 2:
         warn("The radii pass half the boundary's diagonal, where the edge correction is biased.")
     return radii
+
+
+def _null(
+    task: Task,
+    settings: Ripley,
+    frame: gpd.GeoDataFrame,
+    rows: list[np.ndarray],
+    estimate: Estimator,
+    observed: np.ndarray,
+) -> np.ndarray:
+    if settings.null_model != "shift":
+        deal = _dealer(settings, estimate.region, frame, rows)
+        return task.stream.simulate(lambda one: estimate(*deal(one)), settings.simulations)
+    with collecting():
+        recording = recording_of(frame, estimate.region, settings.precision)
+    recording.withhold_if_doubted()
+    if recording.by_place or recording.local_shares:
+        withhold("Parts of the site were recorded differently, so a shift would mix them.")
+    grid = max(recording.coarse, key=lambda one: one.side, default=recording.fine)
+    first, second = (point_coordinates(frame)[one] for one in rows)
+    return Shifter(estimate, first, second, grid).null(observed, task.stream, settings.simulations)
 
 
 def _dealer(
