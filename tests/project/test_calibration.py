@@ -20,6 +20,7 @@ def rates(method, share, sets, planted=False):
     return mean_of(partial(rejections, method), draws)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", TESTS)
 def test_the_tests_that_verdicts_rest_on_hold_their_level(method):
     found = rates(method, SHARES["rare"], SETS)

@@ -49,7 +49,7 @@ def click_on(page, x, y):
 def test_each_analysis_has_its_figure_finding_and_methods(demonstration, visit):
     page = visit(demonstration / "report.html")
     sections = page.locator("section").all()
-    assert len(sections) == 22
+    assert len(sections) == 23
     for section in sections:
         assert section.locator("img").first.evaluate("image => image.naturalWidth") > 600
         assert all(section.locator(part).count() for part in (".finding", ".methods", "table"))

@@ -109,17 +109,10 @@ def test_snakemake_reads_no_pipe_and_stops_with_the_command(dig):
     assert [one for one in alive if one.status() != psutil.STATUS_ZOMBIE] == []
 
 
-def test_snakemakes_own_options_never_pass_old_results_as_current(finished, expected):
+def test_snakemakes_own_options_never_pass_old_results_as_current(finished, expected, tmp_path):
     finished.edit("k: 1", "k: 2")
-    # Snakemake cannot make a dry run from a folder with braces in its name.
-    dry = findspot(
-        "run",
-        finished.folder / "study.yaml",
-        "--out",
-        finished.results,
-        "--",
-        "-np",
-        cwd=finished.folder.parent,
-    )
-    assert "dry-run" in dry and published(finished.results) == expected
+    # Snakemake cannot make a dry run with braces in the path.
+    plain = shutil.copytree(finished.folder, tmp_path / "plain")
+    assert "dry-run" in findspot("run", "study.yaml", "--", "-np", cwd=plain)
+    assert published(plain / "results" / "study") == expected
     assert "out of date" in finished.run("--", "--touch")

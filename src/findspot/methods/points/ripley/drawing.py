@@ -46,7 +46,7 @@ def main(page: Page, part: Part[Details]) -> None:
             # A type's own name keeps its case.
             text = text if " alone: " in text else text[0].upper() + text[1:]
             p = f"adjusted {p_text(test['p_holm'])}" if test["tests"] > 1 else p_text(test["p"])
-            axes.set_title(f"{style.brief(text, 36)}\n({p})")
+            axes.set_title(f"{style.brief(text, 40)}\n({p})")
     if tests is not None:
         null = _NULLS[tests["null_model"].iloc[0]]
         page.captions.append(f"The envelopes are of {null}. Each is for its own function alone.")
