@@ -9,6 +9,8 @@ from findspot.methods.points.grids import Grid, as_complex, as_points
 from findspot.regions.region import Region
 
 _LEAST_HEAPED, _LEAST_SHARE = 10, 0.05
+# A strip of so many nodes is evidence enough.
+_MOST_NODES = 5000
 
 
 def unexplained_heaps(points: np.ndarray, step: float | None, among: int) -> np.ndarray:
@@ -31,8 +33,8 @@ def skips_nodes(grid: Grid, points: np.ndarray, region: Region) -> bool:
 
     Oblong units do that, and so do two grids mistaken for a finer one.
     """
-    taken = np.unique(np.round((as_complex(points) - grid.origin) / grid.step))
-    is_bounded = region.contains(points[:, :2]).all()
+    taken = np.unique(np.round((as_complex(points) - grid.origin) / grid.step))[:_MOST_NODES]
+    is_bounded = region.contains(points[:_MOST_NODES, :2]).all()
 
     def tally(step: complex) -> tuple[int, int]:
         nodes = np.r_[taken + step, taken - step]
