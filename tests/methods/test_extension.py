@@ -22,6 +22,7 @@ def site(tmp_path):
     return tmp_path / "site"
 
 
+@pytest.mark.slow
 def test_an_installed_package_adds_a_method(site, finished):
     options = {"cwd": finished.folder, "env": os.environ | {"PYTHONPATH": str(site)}}
     finished.write("study.yaml", finished.STUDY + re.search(r"(?m)^  spread: .*", PAGE)[0])

@@ -53,6 +53,7 @@ def test_check_reports_every_problem_at_once(dig):
     assert not dig.results.exists()
 
 
+@pytest.mark.slow
 def test_one_failing_analysis_lets_the_others_finish(finished, expected):
     dig = finished
     dig.edit("model: spherical", "model: spherical, max_distance: 0.01")

@@ -3,11 +3,14 @@
 import re
 import shutil
 
+import pytest
+
 from helpers import ROOT, published, snakemake
 
 PAGE = (ROOT / "docs" / "clusters.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_users_rule_follows_the_published_results(finished, expected, tmp_path):
     # Snakemake would read the braces in the folder's name as a wildcard.
     folder = shutil.move(finished.folder, tmp_path / "their workflow")

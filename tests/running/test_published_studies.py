@@ -23,6 +23,7 @@ def run(folder, source, study):
     return folder / "results" / "study" / "study.gpkg"
 
 
+@pytest.mark.slow
 def test_barmose(tmp_path, shared, reference):
     places = reference("barmose_kriging").query("model == 'spherical' and range == 7")
     places[["x", "y"]].to_csv(tmp_path / "places.csv", index=False)

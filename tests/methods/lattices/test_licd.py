@@ -101,6 +101,7 @@ def test_sampling_agrees_with_the_exact_p_values():
     assert set(sampled["p_method"]) == {"sampling"}
 
 
+@pytest.mark.slow
 def test_windows_too_large_for_the_exact_method_say_so():
     grid = squares(np.random.default_rng(1).integers(0, 2, (13, 13)))
     result = fs.licd(grid, presence="value", window=13, fallback="normal")

@@ -53,6 +53,7 @@ def test_the_error_grows_with_the_spacing_up_to_the_sill():
     assert table["worst_error"].iloc[-1] == pytest.approx(np.sqrt(1 + 1 / 16))
 
 
+@pytest.mark.slow
 def test_a_survey_too_large_to_krige_whole_still_gets_its_next_pit():
     places = np.random.default_rng(0).uniform(0, 60, (20_000, 2))
     places = places[np.hypot(*(places - (40, 20)).T) > 6]
