@@ -52,3 +52,10 @@ def by_point(
     starts = np.flatnonzero(table["k"] == 1).tolist()
     for start, stop in zip(starts, [*starts[1:], len(table)], strict=True):
         yield plain(labels[start]), facts[start], entries[start:stop]
+
+
+def neighbour_box(head: str, each: str, k: int, body: list[str]) -> list[str]:
+    """Ruled lines under a point's own headings, and those repeated for each of k neighbours."""
+    orders = "".join(f" Neighbour {n + 1}".ljust(len(each) - 1) + "|" for n in range(k))
+    rule = f"+{'-' * (len(head) + k * len(each) - 2)}+"
+    return [rule, "|" + "||".rjust(len(head) - 1) + orders, head + each * k, rule, *body, rule]

@@ -6,7 +6,14 @@ import pandas as pd
 from findspot.core.notes import warn
 from findspot.methods.points.gravity.details import Details
 from findspot.methods.points.gravity.settings import Gravity
-from findspot.methods.points.listings import MOST_LISTED, antana_file, by_point, numbered, plain
+from findspot.methods.points.listings import (
+    MOST_LISTED,
+    antana_file,
+    by_point,
+    neighbour_box,
+    numbered,
+    plain,
+)
 from findspot.methods.results import Part
 
 # Each site's label and size, with its attractors' labels, sizes and attractions.
@@ -49,11 +56,9 @@ def _box(sites: list[Site]) -> list[str]:
     k = max(len(near) for _, _, near in sites)
     each = f" {'Point':>{wide}} {'Size':>9} {'Attraction':>12} |"
     head = f"| {'Point':>{wide}} {'Size':>9} ||"
-    orders = "".join(f" Neighbour {n + 1}".ljust(len(each) - 1) + "|" for n in range(k))
-    rule = f"+{'-' * (len(head) + k * len(each) - 2)}+"
     body = [
         f"| {label:>{wide}} {size:9.7g} ||"
         + "".join(f" {name:>{wide}} {other:9.7g} {pull:12.7g} |" for name, other, pull in near)
         for label, size, near in sites
     ]
-    return [rule, "|" + "||".rjust(len(head) - 1) + orders, head + each * k, rule, *body, rule]
+    return neighbour_box(head, each, k, body)

@@ -6,7 +6,14 @@ import geopandas as gpd
 import pandas as pd
 
 from findspot.core.notes import warn
-from findspot.methods.points.listings import MOST_LISTED, antana_file, by_point, numbered, plain
+from findspot.methods.points.listings import (
+    MOST_LISTED,
+    antana_file,
+    by_point,
+    neighbour_box,
+    numbered,
+    plain,
+)
 from findspot.methods.points.nearest_neighbour.details import Details
 from findspot.methods.points.nearest_neighbour.settings import NearestNeighbour
 from findspot.methods.points.pattern import ALL
@@ -97,14 +104,12 @@ def _neighbour_box(table: pd.DataFrame, symbols: dict[str, str], decimals: int) 
     each = f" {'Point':>{wide}} {'Type':>{kind}} {'Dist':>{far}} |"
     k = len(points[0][2])
     head = f"| {'Point':>{wide}} {'Type':>{kind}} ||"
-    orders = "".join(f" Neighbour {n + 1}".ljust(len(each) - 1) + "|" for n in range(k))
-    rule = f"+{'-' * (len(head) + k * len(each) - 2)}+"
     body = [
         f"| {label:>{wide}} {symbols[own]:>{kind}} ||"
         + "".join(f" {n:>{wide}} {symbols[t]:>{kind}} {d:{far}.{decimals}f} |" for n, t, d in near)
         for label, own, near in points
     ]
-    return [rule, "|" + "||".rjust(len(head) - 1) + orders, head + each * k, rule, *body, rule]
+    return neighbour_box(head, each, k, body)
 
 
 def _type_box(k: int, tally: pd.DataFrame, symbols: dict[str, str]) -> list[str]:
